@@ -1,0 +1,69 @@
+"""The tool's own errors. Anything else that reaches a user is a bug."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+EXCERPT_REACH = 40  # characters shown on each side of a fault in a formula
+
+
+class TrusscheckError(Exception):
+    """Base of every error that trusscheck raises on purpose."""
+
+
+class Undecided(TrusscheckError):
+    """The input is sound, but the question about it cannot be settled."""
+
+
+class InputError(TrusscheckError):
+    """Bad input: one message with the file, the entry, the cause and the place."""
+
+    def __init__(self, cause: str, *, text: str = "", at: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.text = text
+        self.at = at
+        self.file = ""
+        self.entry = ""
+
+    def __str__(self) -> str:
+        message = ": ".join(part for part in (self.file, self.entry, self.cause) if part)
+        if self.at is None:
+            return message
+        start = max(0, self.at - EXCERPT_REACH)
+        shown = "".join(
+            char if char.isprintable() else " "
+            for char in self.text[start : self.at + EXCERPT_REACH]
+        )
+        caret = " " * (self.at - start) + "^"
+        return f"{message}\n    {shown}\n    {caret} column {self.at + 1}"
+
+
+class LimitError(InputError):
+    """Input past one of the documented limits."""
+
+
+@contextmanager
+def located(entry: str = "", *, file: str = "") -> Iterator[None]:
+    """Say where an `InputError` from the block arose. The innermost file wins."""
+    try:
+        yield
+    except InputError as error:
+        if not error.file:
+            error.entry = ", ".join(part for part in (entry, error.entry) if part)
+            error.file = file
+        raise
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that does not exist, with the likeliest fix."""
+    choices = sorted(known)
+    close = [choice for choice in choices if choice.lower() == name.lower()]
+    close = close or get_close_matches(name, choices, n=1, cutoff=0.55)
+    head = f"unknown {kind} '{name[:60]}'"
+    if close:
+        return f"{head}; did you mean '{close[0]}'?"
+    if not choices:
+        return f"{head}; there are none"
+    more = ", ..." if len(choices) > 24 else ""
+    return f"{head}; choose from {', '.join(choices[:24])}{more}"

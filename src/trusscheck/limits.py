@@ -1,0 +1,44 @@
+"""Limits on input and on time. docs/limits.md lists them, and a test keeps the two in step."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from trusscheck.errors import Undecided
+
+FILE_BYTES = 1_000_000
+FORMULA_CHARACTERS = 20_000
+NESTING = 100
+LET_ENTRIES = 500
+NUMBER_DIGITS = 1_000  # of a number as typed, and of its power of ten
+VALUE_DIGITS = 30_000  # of a number that a formula computes
+DEGREE = 1_000  # of a power of a symbol
+JOINTS = 200_000
+RULE_STEPS = 1_000_000  # steps of all `for` ranges of one list of rules
+CLAIM_SECONDS = 120
+
+_clock: ContextVar[tuple[float, float] | None] = ContextVar("clock", default=None)
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Let `check_time` stop the block. Polling, unlike a signal, works on any thread and OS."""
+    token = _clock.set((time.monotonic(), seconds))
+    try:
+        yield
+    finally:
+        _clock.reset(token)
+
+
+def time_used() -> float:
+    """The share of the current time limit that is spent; 0 when there is none."""
+    clock = _clock.get()
+    return 0.0 if clock is None else (time.monotonic() - clock[0]) / clock[1]
+
+
+def check_time() -> None:
+    """Called from every loop that can run long."""
+    clock = _clock.get()
+    if clock is not None and time.monotonic() - clock[0] > clock[1]:
+        raise Undecided(f"stopped at the time limit of {clock[1]:g} s; --time-limit raises it")
