@@ -1,0 +1,1 @@
+"""Numbers with a zero test that can be trusted: rationals, surds and rigorous balls."""

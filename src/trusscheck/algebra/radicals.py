@@ -1,0 +1,135 @@
+"""Square roots, absolute values and signs."""
+
+from functools import lru_cache, reduce
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.rings import COUNTER, Poly, angle_of, evident_sign, terms_of, used_names
+from trusscheck.algebra.surd import (
+    NO_ROOTS,
+    Intractable,
+    Number,
+    Root,
+    Surd,
+    Undefined,
+    enclose,
+    from_poly,
+    from_roots,
+    generators,
+    is_constant,
+    is_zero,
+    product,
+)
+
+# Larger integers are split into small primes and a cofactor. That can only make a normal form
+# miss a zero, never invent one.
+FACTORED_BITS = 128
+
+
+def weak_sign(value: Number) -> int:
+    """1 if the value is plainly never negative, -1 if never positive, 0 if neither is plain."""
+    if not isinstance(value, Surd):
+        return 1 if value >= 0 else -1 if value < 0 else 0
+    if is_constant(value):
+        return weak_sign(enclose(value))
+    signs = {evident_sign(poly) for poly in value.parts.values()}
+    return signs.pop() * evident_sign(value.den) if len(signs) == 1 else 0
+
+
+def sign(value: Number) -> int:
+    """The sign that the value has at all sizes and counts."""
+    if is_zero(value):
+        return 0
+    found = weak_sign(value)
+    if not found or _may_vanish(value):
+        raise Intractable("the sign of an expression is not the same at all sizes and counts")
+    return found
+
+
+def _may_vanish(value: Number) -> bool:
+    if not isinstance(value, Surd):
+        return not value != 0  # a ball differs from 0 only if it excludes 0
+    if not any(name.startswith(COUNTER) for name in generators(value)):
+        return False
+    plain = value.parts.get(NO_ROOTS)
+    return plain is None or all(  # a counter starts at 0
+        any(name.startswith(COUNTER) for name, _ in powers) for powers, _ in terms_of(plain)
+    )
+
+
+def absolute(value: Number) -> Number:
+    if not isinstance(value, Surd):
+        return abs(value)
+    if found := weak_sign(value):
+        return value * found
+    if value.roots:
+        return _root(value * value, inside=value)
+    return sqrt(value * value)
+
+
+def sqrt(value: Number) -> Number:
+    if is_zero(value):
+        return fmpq(0)
+    if weak_sign(value) < 0:
+        raise Undefined("it takes the square root of a negative number")
+    if isinstance(value, arb):
+        return value.nonnegative_part().sqrt()
+    return _exact_sqrt(value)
+
+
+@lru_cache(maxsize=4096)
+def _exact_sqrt(value: Number) -> Number:
+    if not isinstance(value, Surd):
+        return _rational_sqrt(value)
+    if not value.roots:
+        return _factored_sqrt(value.parts[NO_ROOTS], value.den)
+    shared = from_poly(reduce(lambda gcd, poly: gcd.gcd(poly), value.parts.values(), value.den * 0))
+    shared /= from_poly(value.den)
+    if weak_sign(shared) <= 0:
+        return _root(value)
+    return sqrt(shared) * _root(value / shared)
+
+
+def _rational_sqrt(value: fmpq) -> Number:
+    whole = value.p * value.q
+    small = whole.bit_length() <= FACTORED_BITS
+    outside, roots = fmpq(1, value.q), []
+    for factor, power in whole.factor() if small else whole.factor_smooth(16):
+        if factor.is_square():
+            factor, power = factor.isqrt(), 2 * power
+        outside *= factor ** (power // 2)
+        if power % 2:
+            roots.append(_root(fmpq(factor)))
+    return product(roots, outside)
+
+
+def _factored_sqrt(num: Poly, den: Poly) -> Number:
+    (top, above), (bottom, below) = num.factor(), den.factor()
+    factors = [*above, *((factor, -power) for factor, power in below)]
+    constant = top / bottom
+    # Factors of unknown sign stay under one root, where only their product must be positive.
+    together = [factor for factor, power in factors if power % 2 and not _stands_alone(factor)]
+    rest = product(map(from_poly, together), 1 if constant > 0 else -1)
+    result = _rational_sqrt(abs(constant)) * (_root(rest) if together else 1)
+    for factor, power in factors:
+        base = from_poly(factor)
+        if evident_sign(factor):
+            magnitude = base * evident_sign(factor)
+        else:
+            magnitude = rest if together == [factor] else _root(base * base, inside=base)
+        result *= magnitude ** int(power // 2)
+        if power % 2 and _stands_alone(factor):
+            result *= _root(base)
+    return result
+
+
+def _stands_alone(factor: Poly) -> bool:
+    """Positive by inspection. 1 + cos t is left with 1 - cos t, so that sin t is one root."""
+    with_cosine = len(factor) > 1 and any(map(angle_of, used_names(factor)))
+    return evident_sign(factor) > 0 and not with_cosine
+
+
+def _root(square: Number, inside: Number | None = None) -> Number:
+    nested = square.roots if isinstance(square, Surd) else NO_ROOTS
+    depth = 1 + max((root.depth for root in nested), default=0)
+    return from_roots([Root(depth, repr(square), square, inside)])

@@ -1,0 +1,274 @@
+"""Sums of square roots with rational functions as coefficients, in a normal form.
+
+Every rewriting here is an identity, so a normal form of zero shows that a value is zero at all
+sizes. The converse can fail for nested roots, so callers never accuse without a numeric witness.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import TypeAlias
+
+import flint
+from flint import arb, fmpq
+
+from trusscheck.algebra.rings import PI, Poly, Ring, angle_of, ring_of, terms_of, union, used_names
+from trusscheck.errors import Undecided
+from trusscheck.limits import check_time
+
+BALL_BITS = 1024
+flint.ctx.prec = max(flint.ctx.prec, BALL_BITS)
+
+# Past these sizes a product is refused. They count terms, not seconds, so that what is
+# tractable is the same on every machine.
+MOST_TERM_PAIRS = 200_000
+MOST_ROOT_PAIRS = 4_096
+
+
+class Intractable(Undecided):
+    """The value has no normal form here, or one too large to work with."""
+
+
+class Undefined(ArithmeticError):
+    """The value is not a real number."""
+
+
+@dataclass(frozen=True, order=True)
+class Root:
+    """The non-negative square root of `square`. It is |inside| when `inside` is given."""
+
+    depth: int
+    key: str
+    square: "Number" = field(compare=False)
+    inside: "Number | None" = field(default=None, compare=False)
+
+
+Roots: TypeAlias = frozenset[Root]
+NO_ROOTS: Roots = frozenset()
+
+
+class Surd:
+    """The sum of `parts[roots] * product(roots)`, over `den`. Immutable, and never rational."""
+
+    __slots__ = ("_key", "den", "parts")
+
+    def __init__(self, parts: Mapping[Roots, Poly], den: Poly) -> None:
+        self.parts = parts
+        self.den = den
+        self._key = ""
+
+    @property
+    def roots(self) -> Roots:
+        return NO_ROOTS.union(*self.parts)
+
+    @property
+    def size(self) -> int:
+        return len(self.den) + sum(map(len, self.parts.values()))
+
+    def __repr__(self) -> str:
+        if not self._key:
+            shown = (
+                f"({poly})" + "".join(f"√[{root.key}]" for root in sorted(roots))
+                for roots, poly in self.parts.items()
+            )
+            self._key = f"({'+'.join(sorted(shown))})/({self.den})"
+        return self._key
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Surd) and repr(self) == repr(other)
+
+    def __neg__(self) -> "Number":
+        return Surd({roots: -poly for roots, poly in self.parts.items()}, self.den)
+
+    def __add__(self, other: "Number") -> "Number":
+        if isinstance(other, arb):
+            return enclose(self) + other
+        if not isinstance(other, Surd):
+            if not other:
+                return self
+            other = Surd({NO_ROOTS: self.den.context().constant(other)}, self.den**0)
+        left, right = _in_one_ring(self, other)
+        if left.den == right.den:
+            parts, more, den = dict(left.parts), right.parts, left.den
+        else:
+            _check_size(left, right)
+            shared = left.den.gcd(right.den)
+            to_left, to_right = right.den / shared, left.den / shared
+            parts = {roots: poly * to_left for roots, poly in left.parts.items()}
+            more = {roots: poly * to_right for roots, poly in right.parts.items()}
+            den = left.den * to_left
+        for roots, poly in more.items():
+            parts[roots] = parts[roots] + poly if roots in parts else poly
+        return normal(parts, den)
+
+    def __mul__(self, other: "Number") -> "Number":
+        if isinstance(other, arb):
+            return enclose(self) * other
+        if not isinstance(other, Surd):
+            if not other:
+                return fmpq(0)
+            return Surd({roots: poly * other for roots, poly in self.parts.items()}, self.den)
+        left, right = _in_one_ring(self, other)
+        _check_size(left, right)
+        by_squared: dict[Roots, dict[Roots, Poly]] = {}
+        for these, first in left.parts.items():
+            for those, second in right.parts.items():
+                parts, roots = by_squared.setdefault(these & those, {}), these ^ those
+                parts[roots] = parts[roots] + first * second if roots in parts else first * second
+        den = left.den * right.den
+        total: Number = fmpq(0)
+        for squared, parts in by_squared.items():
+            total += product((root.square for root in squared), normal(parts, den))
+        return total
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __sub__(self, other: "Number") -> "Number":
+        return self + -other
+
+    def __rsub__(self, other: "Number") -> "Number":
+        return -self + other
+
+    def __truediv__(self, other: "Number") -> "Number":
+        return self * (fmpq(1) / other)
+
+    def __rtruediv__(self, other: "Number") -> "Number":
+        roots = self.roots
+        if not roots:
+            return normal({NO_ROOTS: self.den}, self.parts[NO_ROOTS]) * other
+        # Multiplying by the conjugate in the outermost root clears that root.
+        last = max(roots)
+        conjugate = Surd({r: -p if last in r else p for r, p in self.parts.items()}, self.den)
+        norm = self * conjugate
+        if is_zero(norm):
+            raise Intractable("a divisor may be zero at some sizes")
+        return conjugate / norm * other
+
+    def __pow__(self, exponent: int) -> "Number":
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        if exponent < 2:
+            return self if exponent else fmpq(1)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+
+# A rational or a surd is exact. A ball (arb) encloses a constant that has no normal form, and
+# turns whatever it meets into a ball.
+Number: TypeAlias = fmpq | Surd | arb
+
+
+def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
+    """Cancel, make the denominator monic, and hand back a rational as a rational."""
+    parts = {roots: poly for roots, poly in parts.items() if not poly.is_zero()}
+    if not parts:
+        return fmpq(0)
+    if not den.is_one():
+        shared = reduce(lambda gcd, poly: gcd.gcd(poly), parts.values(), den)
+        shared *= den.leading_coefficient()
+        if not shared.is_one():
+            parts, den = {roots: poly / shared for roots, poly in parts.items()}, den / shared
+    if len(parts) == 1 and den.is_one() and NO_ROOTS in parts and parts[NO_ROOTS].is_constant():
+        return parts[NO_ROOTS].leading_coefficient()
+    return Surd(parts, den)
+
+
+def from_poly(poly: Poly) -> Number:
+    return normal({NO_ROOTS: poly}, poly**0)
+
+
+def from_roots(roots: Iterable[Root]) -> Number:
+    one = ring_of(()).constant(1)
+    return normal({frozenset(roots): one}, one)
+
+
+def symbols(names: Iterable[str]) -> dict[str, Number]:
+    """Generators of one ring, which combine faster than those made one by one."""
+    names = tuple(names)
+    ring = ring_of(names)
+    return {name: from_poly(ring_of([name]).gen(0).project_to_context(ring)) for name in names}
+
+
+def symbol(name: str) -> Number:
+    return symbols([name])[name]
+
+
+def product(factors: Iterable[Number], start: Number = 1) -> Number:
+    return reduce(lambda total, factor: total * factor, factors, fmpq(1) * start)
+
+
+def is_zero(value: Number) -> bool:
+    """Certainly zero."""
+    return not isinstance(value, Surd) and bool(value == 0)
+
+
+def generators(value: Number) -> set[str]:
+    """The names in a value, under its roots too."""
+    if not isinstance(value, Surd):
+        return set()
+    names = used_names(value.den).union(*map(used_names, value.parts.values()))
+    return names.union(*(generators(root.square) for root in value.roots))
+
+
+def is_constant(value: Number) -> bool:
+    return generators(value) <= {PI}
+
+
+def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
+    """A ball that contains the value at the given sizes."""
+    if not isinstance(value, Surd):
+        return arb(value)
+
+    def generator(name: str) -> arb:
+        if name == PI:
+            return arb.pi()
+        if angle := angle_of(name):
+            return generator(angle).cos()
+        if sizes is None or name not in sizes:
+            raise Intractable("a constant that is not a sum of square roots meets a symbol")
+        return enclose(sizes[name])
+
+    def evaluate(poly: Poly) -> arb:
+        balls = {name: generator(name) for name in used_names(poly)}
+        terms = (product((balls[n] ** p for n, p in powers), c) for powers, c in terms_of(poly))
+        return sum(terms, arb(0))
+
+    radicals = {
+        root: enclose(root.square, sizes).sqrt()
+        if root.inside is None
+        else abs(enclose(root.inside, sizes))
+        for root in value.roots
+    }
+    parts = (product(map(radicals.get, roots), evaluate(p)) for roots, p in value.parts.items())
+    return sum(parts, arb(0)) / evaluate(value.den)
+
+
+def to_float(value: Number) -> float:
+    return float(enclose(value))
+
+
+def _in_one_ring(first: Surd, second: Surd) -> tuple[Surd, Surd]:
+    this, that = first.den.context(), second.den.context()
+    if this is that:
+        return first, second
+    ring = union(this, that)
+    return _moved(first, ring), _moved(second, ring)
+
+
+def _moved(value: Surd, ring: Ring) -> Surd:
+    if value.den.context() is ring:
+        return value
+    parts = {roots: poly.project_to_context(ring) for roots, poly in value.parts.items()}
+    return Surd(parts, value.den.project_to_context(ring))
+
+
+def _check_size(first: Surd, second: Surd) -> None:
+    pairs = first.size * second.size
+    if pairs > MOST_TERM_PAIRS or len(first.parts) * len(second.parts) > MOST_ROOT_PAIRS:
+        raise Intractable("the exact expression grows too large")
+    if pairs > 100:
+        check_time()
