@@ -1,0 +1,87 @@
+"""Give brackets to functions that were typed without: √2, cos³t, \\sqrt[3]{x}."""
+
+from trusscheck.errors import InputError
+from trusscheck.notation.tokens import OPERANDS, Token
+
+
+def bracketed(tokens: list[Token], text: str) -> list[Token]:
+    tokens = list(tokens)
+    for at in reversed(range(len(tokens))):  # inner calls first
+        if tokens[at].kind == "FUNCTION":
+            call, end = _call(tokens, at, text)
+            tokens[at:end] = call
+    return tokens
+
+
+def operand_end(tokens: list[Token], at: int) -> int | None:
+    """Where the single token, bracket or call that starts at `at` ends."""
+    kind = tokens[at].kind if at < len(tokens) else ""
+    if kind in OPERANDS:
+        return at + 1
+    if kind == "FUNCTION":
+        return operand_end(tokens, at + 1)
+    if kind != "OPEN":
+        return None
+    depth = 0
+    for end in range(at, len(tokens)):
+        depth += (tokens[end].kind == "OPEN") - (tokens[end].kind == "CLOSE")
+        if depth == 0:
+            return end + 1
+    return None
+
+
+def _call(tokens: list[Token], at: int, text: str) -> tuple[list[Token], int]:
+    function = tokens[at]
+
+    def made(kind: str, value: str = "") -> Token:
+        return Token(kind, value, function.start, function.end)
+
+    def operand(start: int) -> int:
+        end = operand_end(tokens, start)
+        if end is None:
+            cause = f"{function.value} needs its argument in brackets, as {function.value}(x)"
+            raise InputError(cause, text=text, at=function.start)
+        return end
+
+    start, exponent = at + 1, []
+    after = tokens[start] if start < len(tokens) else made("END")
+    if after.kind == "POWER":
+        start = operand(start + 1)
+        exponent = tokens[at + 1 : start]
+        if any(token.value == "-" for token in exponent):
+            cause = (
+                f"ambiguous: may be 1/{function.value}(x) or the inverse function, which is unknown"
+            )
+            raise InputError(cause, text=text, at=function.start)
+    elif after.value == "[" and text[function.start : function.end] == "\\sqrt":
+        start = operand(start)
+        root = [made("NUMBER", "1"), made("DIVIDE", "/"), *tokens[at + 1 : start]]
+        exponent = [made("POWER"), made("OPEN"), *root, made("CLOSE")]
+        end = operand(start)
+        return [made("OPEN"), *tokens[start:end], *exponent, made("CLOSE")], end
+    end = operand(start)
+    argument = tokens[start:end]
+    if argument[0].kind != "OPEN":
+        _refuse_loose_end(function, argument, tokens[end : end + 2], text)
+        last = argument[-1]
+        argument = [made("OPEN"), *argument, Token("CLOSE", "", last.start, last.end)]
+    call = [function, *argument]
+    return ([made("OPEN"), *call, *exponent, made("CLOSE")] if exponent else call), end
+
+
+def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token], text: str) -> None:
+    """Without brackets, what follows the argument may or may not belong to it."""
+    if not rest:
+        return
+    is_factor = rest[0].kind in (*OPERANDS, "OPEN", "FRAC")
+    if function.value == "sqrt":
+        loose = is_factor and rest[0].start == argument[-1].end
+    else:
+        loose = is_factor or rest[0].kind in ("POWER", "DIVIDE")
+    if loose:
+        inner = text[argument[0].start : argument[-1].end]
+        more = "..." if rest[0].kind in ("OPEN", "FRAC") else rest[0].value
+        more += "..." if rest[0].kind in ("POWER", "DIVIDE") else ""
+        name = function.value
+        cause = f"ambiguous: may be {name}({inner} {more}) or {name}({inner}) {more}; add brackets"
+        raise InputError(cause, text=text, at=function.start)

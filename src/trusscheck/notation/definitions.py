@@ -1,0 +1,92 @@
+"""The `let` entries of a claim: names that stand for formulas, in any order."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from trusscheck import limits
+from trusscheck.algebra.functions import bounded
+from trusscheck.algebra.surd import Number
+from trusscheck.errors import InputError, located
+from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.grammar import parse
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.tree import Node, inlined
+
+
+@dataclass(frozen=True)
+class Definitions:
+    """Each entry comes after those that it uses."""
+
+    entries: tuple[tuple[str, Node], ...] = ()
+
+    @classmethod
+    def of(cls, trees: Mapping[str, Node]) -> "Definitions":
+        uses = {name: sorted(tree.names & trees.keys()) for name, tree in trees.items()}
+        try:
+            return cls(tuple((n, trees[n]) for n in TopologicalSorter(uses).static_order()))
+        except CycleError as error:
+            cycle = " → ".join(reversed(error.args[1]))
+            cause = f"let runs in a cycle, {cycle}; define one of them without the others"
+            raise InputError(cause) from None
+
+    @classmethod
+    def read(cls, texts: Mapping[str, str], names: Vocabulary) -> "Definitions":
+        trees = {}
+        for name, text in texts.items():
+            with located(f"let {name}"):
+                trees[name] = parse(text, names, label=name)
+        return cls.of(trees)
+
+    @cached_property
+    def trees(self) -> dict[str, Node]:
+        return dict(self.entries)
+
+    def reach(self, names: Iterable[str]) -> frozenset[str]:
+        """The given names and all that they use, directly or not."""
+        needed = set(names)
+        for name, tree in reversed(self.entries):
+            if name in needed:
+                needed |= tree.names
+        return frozenset(needed)
+
+    def free(self, names: Iterable[str]) -> frozenset[str]:
+        return self.reach(names).difference(self.trees)
+
+    def only(self, names: Iterable[str]) -> "Definitions":
+        needed = self.reach(names)
+        return Definitions(tuple(entry for entry in self.entries if entry[0] in needed))
+
+    def extend(self, values: Mapping[str, Number]) -> dict[str, Number]:
+        """The given values and those of all entries."""
+        known = dict(values)
+        for name, tree in self.entries:
+            limits.check_time()
+            known[name] = bounded(exactly(tree)(known))
+        return known
+
+    def inline(self, tree: Node) -> Node | None:
+        """The tree with every entry written out, or None if that is too large to show."""
+        whole: dict[str, Node] = {}
+        sizes: dict[str, int] = {}
+        depths: dict[str, int] = {}
+        for name, entry in [*self.only(tree.names).entries, ("", tree)]:
+            sizes[name] = sum(sizes.get(n.text, 1) if n.op == "name" else 1 for n in entry.walk())
+            depths[name] = entry.depth + max((depths.get(n, 0) for n in entry.names), default=0)
+            if sizes[name] > limits.FORMULA_CHARACTERS or depths[name] > limits.NESTING:
+                return None
+            whole[name] = inlined(entry, whole)
+        return whole[""]
+
+
+def declare(keys: Iterable[str], names: Vocabulary) -> tuple[dict[str, str], Vocabulary]:
+    """Match `let` keys with declared names, and declare the rest. Returns key → name."""
+    keys = list(keys)
+    if len(keys) > limits.LET_ENTRIES:
+        raise InputError(f"let has more than the limit of {limits.LET_ENTRIES} entries")
+    matched = {key: names.find(key) or key for key in keys}
+    if len(set(matched.values())) < len(keys):
+        raise InputError("let defines one name twice, in two spellings")
+    with located("let"):
+        return matched, names.plus(key for key in keys if not names.find(key))

@@ -1,0 +1,103 @@
+"""Evaluate a tree in any arithmetic. Trees become closures, which run fast and are not code."""
+
+import operator
+from collections.abc import Callable, Mapping
+from functools import lru_cache, reduce
+from typing import Any, TypeAlias
+
+from flint import arb, fmpq
+
+from trusscheck.algebra import functions
+from trusscheck.algebra.radicals import absolute, sign, sqrt
+from trusscheck.algebra.rings import PI
+from trusscheck.algebra.surd import Intractable, Number, symbol
+from trusscheck.notation.tree import Node
+
+# A function for each `op` of a tree that is not plain + - * /, and "number" for literals.
+Arithmetic: TypeAlias = Mapping[str, Callable[..., Any]]
+Compiled: TypeAlias = Callable[[Mapping[str, Any]], Any]
+
+_RELATIONS = {
+    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt},
+    **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
+}
+
+
+def _relation(holds: Callable[[int, int], Any]) -> Callable[[Number, Number], bool]:
+    return lambda left, right: bool(holds(sign(left - right), 0))
+
+
+def _divide(above: Number, below: Number) -> Number:
+    if isinstance(below, arb) and not below != 0:
+        raise Intractable("a divisor cannot be told from zero")
+    return above / below
+
+
+EXACT: Arithmetic = {
+    "number": lambda value: fmpq(value.numerator, value.denominator),
+    "pi": lambda: symbol(PI),
+    "divide": _divide,
+    "bounded": functions.bounded,
+    "pow": functions.power,
+    "sqrt": sqrt,
+    "abs": absolute,
+    "floor": functions.floor,
+    "ceil": lambda value: -functions.floor(-value),
+    "mod": functions.mod,
+    "min": functions.minimum,
+    "max": functions.maximum,
+    "cos": lambda angle: functions.cos_sin(angle)[0],
+    "sin": lambda angle: functions.cos_sin(angle)[1],
+    "tan": lambda angle: _divide(*reversed(functions.cos_sin(angle))),
+    "not": operator.not_,
+    **{name: _relation(holds) for name, holds in _RELATIONS.items()},
+}
+
+
+def compiled(node: Node, arithmetic: Arithmetic = EXACT) -> Compiled:
+    if node.op == "name":
+        return operator.itemgetter(node.text)
+    if node.op == "number":
+        constant = arithmetic["number"](node.value)
+        return lambda _: constant
+    if node.op == "mul":
+        return _product(node, arithmetic)
+    args = [compiled(arg, arithmetic) for arg in node.args]
+    match node.op, args:
+        case "neg", [only]:
+            return lambda values: -only(values)
+        case "add", [left, right]:
+            return lambda values: left(values) + right(values)
+        case "add", _:
+            return lambda values: reduce(operator.add, [arg(values) for arg in args])
+        case "and", _:
+            return lambda values: all(arg(values) for arg in args)
+        case "or", _:
+            return lambda values: any(arg(values) for arg in args)
+    function = arithmetic[node.op]
+    return lambda values: function(*[arg(values) for arg in args])
+
+
+def _product(node: Node, arithmetic: Arithmetic) -> Compiled:
+    first = compiled(node.args[0], arithmetic)
+    steps = [
+        (arithmetic["divide"], compiled(arg.args[0], arithmetic))
+        if arg.op == "inv"
+        else (operator.mul, compiled(arg, arithmetic))
+        for arg in node.args[1:]
+    ]
+    # Only a long product can outgrow the limits between one check and the next.
+    bounded = arithmetic["bounded"] if len(steps) > 8 else None
+
+    def multiply(values: Mapping[str, Any]) -> Any:
+        total = first(values)
+        for step, factor in steps:
+            total = step(total, factor(values))
+            if bounded:
+                bounded(total)
+        return total
+
+    return multiply
+
+
+exactly: Callable[[Node], Compiled] = lru_cache(maxsize=2048)(compiled)

@@ -1,0 +1,219 @@
+"""The grammar of formulas and conditions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import lark
+
+from trusscheck import limits
+from trusscheck.errors import InputError
+from trusscheck.notation.calls import bracketed
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.tokens import Token, tokenize
+from trusscheck.notation.tree import CONDITIONS, FUNCTIONS, Node
+
+GRAMMAR = r"""
+?start: either
+?either: both (OR both)*
+?both: negation (AND negation)*
+?negation: NOT negation | comparison
+?comparison: sum (COMPARE sum)*
+?sum: term (SIGN term)*
+?term: signed (TIMES signed | DIVIDE signed | MOD signed | power)*
+?signed: SIGN signed | power
+?power: atom | atom POWER signed
+?atom: NUMBER -> number
+     | NAME -> name
+     | PI -> pi
+     | OPEN either CLOSE -> group
+     | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
+     | FRAC atom atom -> fraction
+%declare OR AND NOT COMPARE SIGN TIMES DIVIDE MOD POWER NUMBER NAME PI
+%declare OPEN CLOSE FUNCTION COMMA FRAC
+"""
+
+
+def parse(text: str, names: Vocabulary, *, label: str = "") -> Node:
+    """Read a formula. A leading `Δ =` is dropped, as is `label =`."""
+    return _parse(text, tokenize(text, names, label), condition=False)
+
+
+def parse_condition(text: str, names: Vocabulary) -> Node:
+    return _parse(text, tokenize(text, names), condition=True)
+
+
+def _parse(text: str, tokens: list[Token], *, condition: bool) -> Node:
+    if not tokens:
+        raise InputError("it is empty")
+    try:
+        tree: Any = _parser().parse(bracketed(tokens, text))  # type: ignore[arg-type]
+        _check_kinds(tree, condition=condition)
+    except lark.UnexpectedToken as error:
+        if error.token.type == "$END":
+            cause, at = "it ends too early; a term is missing here", tokens[-1].end
+        else:
+            token: Any = error.token.value
+            cause = f"'{text[token.start : token.end]}' is not expected here"
+            cause += "; write decimals as 0.5" if token.kind == "COMMA" else "; is a term missing?"
+            at = token.start
+        raise InputError(cause, text=text, at=at) from None
+    except InputError as error:
+        error.text = text
+        raise
+    assert isinstance(tree, Node)
+    return tree
+
+
+def _check_kinds(tree: Node, *, condition: bool) -> None:
+    if (tree.op in CONDITIONS) != condition:
+        cause = "expected a comparison, as n >= 2" if condition else "expected a value"
+        hint = "" if condition else ", not an equation; give the right-hand side alone"
+        raise InputError(cause + hint, at=tree.span[0])
+    for arg in tree.args:
+        _check_kinds(arg, condition=tree.op in ("and", "or", "not"))
+
+
+def _node(op: str, *args: Node, span: tuple[int, int] | None = None, text: str = "") -> Node:
+    span = span or (args[0].span[0], args[-1].span[1])
+    depth = 1 + max(arg.depth for arg in args)
+    if depth > limits.NESTING:
+        raise InputError(f"it nests past the limit of {limits.NESTING} levels", at=span[0])
+    return Node(op, args, text, span, depth)
+
+
+def _prefixed(op: str, sign: Token, operand: Node) -> Node:
+    return _node(op, operand, span=(sign.start, operand.span[1]))
+
+
+def _product(factors: list[Node]) -> Node:
+    return _node("mul", *factors) if len(factors) > 1 else factors[0]
+
+
+def _ambiguous(first: Node, second: Node, at: int) -> InputError:
+    cause = f"ambiguous: may be {as_text(first)} or {as_text(second)}; write the one you mean"
+    return InputError(cause, at=at)
+
+
+class _Builder(lark.Transformer[Any, Node]):
+    """Turns each rule into a `Node`. A terminal arrives with our `Token` as its value."""
+
+    def number(self, items: list[Any]) -> Node:
+        return self._leaf("number", items[0].value)
+
+    def name(self, items: list[Any]) -> Node:
+        return self._leaf("name", items[0].value)
+
+    def pi(self, items: list[Any]) -> Node:
+        return self._leaf("pi", items[0].value._replace(value=""))
+
+    def _leaf(self, op: str, token: Token) -> Node:
+        return Node(op, (), token.value, (token.start, token.end))
+
+    def group(self, items: list[Any]) -> Node:
+        opening, inner, closing = items
+        assert isinstance(inner, Node)
+        # Inside brackets an infix mod is no longer ambiguous, so its mark is dropped.
+        text = "" if inner.op == "mod" else inner.text
+        return replace(inner, text=text, span=(opening.value.start, closing.value.end))
+
+    def call(self, items: list[Any]) -> Node:
+        function, arguments = items[0].value, items[2::2]
+        fewest, most = FUNCTIONS[function.value]
+        if not fewest <= len(arguments) <= most:
+            wanted = f"{fewest} or more" if most > fewest else fewest
+            cause = f"{function.value} takes {wanted} argument(s), not {len(arguments)}"
+            raise InputError(cause, at=function.start)
+        return _node(function.value, *arguments, span=(function.start, items[-1].value.end))
+
+    def fraction(self, items: list[Any]) -> Node:
+        command, above, below = items
+        return _node("mul", above, _node("inv", below), span=(command.value.start, below.span[1]))
+
+    def power(self, items: list[Any]) -> Node:
+        return _node("pow", items[0], items[2])
+
+    def signed(self, items: list[Any]) -> Node:
+        sign, operand = items[0].value, items[1]
+        return _prefixed("neg", sign, operand) if sign.value == "-" else replace(operand)
+
+    def term(self, items: list[Any]) -> Node:
+        factors: list[Node] = [items[0]]
+        operator: Token | None = None
+        after_modulus = False
+        for item in items[1:]:
+            if not isinstance(item, Node):
+                operator = item.value
+                continue
+            if operator is None:
+                self._check_juxtaposition(factors, item, after_modulus=after_modulus)
+            after_modulus = operator is not None and operator.kind == "MOD"
+            if operator is None or operator.kind == "TIMES":
+                factors.append(item)
+            elif operator.kind == "DIVIDE":
+                factors.append(_prefixed("inv", operator, item))
+            elif operator.value == "//":
+                factors = [_node("floor", _product([*factors, _node("inv", item)]))]
+            else:
+                factors = [_node("mod", _product(factors), item, text=operator.value.strip("%"))]
+            operator = None
+        return _product(factors)
+
+    def _check_juxtaposition(self, factors: list[Node], item: Node, *, after_modulus: bool) -> None:
+        last = factors[-1]
+        if last.op == "inv":
+            below = _product([*factors[:-1], _node("inv", _product([last.args[0], item]))])
+            raise _ambiguous(below, _product([_product(factors), item]), item.span[0])
+        if after_modulus:
+            raise InputError("ambiguous: write mod(x, y) with brackets", at=item.span[0])
+        bare = all(x.op == "number" and x.span[1] - x.span[0] == len(x.text) for x in (last, item))
+        if bare:
+            cause = f"ambiguous: may be {last.text}{item.text} or {last.text}*{item.text}"
+            raise InputError(f"{cause}; write the one you mean", at=item.span[0])
+
+    def sum(self, items: list[Any]) -> Node:
+        terms = [items[0]]
+        for sign, term in zip(items[1::2], items[2::2], strict=True):
+            signed = _prefixed("neg", sign.value, term) if sign.value.value == "-" else term
+            if term.op == "mod" and term.text:  # Maple binds mod below +, textbooks above
+                left = _prefixed("neg", sign.value, term.args[0]) if signed is not term else None
+                whole = _node("mod", _node("add", *terms, left or term.args[0]), term.args[1])
+                raise _ambiguous(whole, _node("add", *terms, signed), term.span[0])
+            terms.append(signed)
+        return _node("add", *terms)
+
+    def comparison(self, items: list[Any]) -> Node:
+        links = [
+            _node(items[at].value.value, items[at - 1], items[at + 1])
+            for at in range(1, len(items), 2)
+        ]
+        return _node("and", *links) if len(links) > 1 else links[0]
+
+    def negation(self, items: list[Any]) -> Node:
+        return _prefixed("not", items[0].value, items[1])
+
+    def both(self, items: list[Any]) -> Node:
+        return _node("and", *items[::2])
+
+    def either(self, items: list[Any]) -> Node:
+        return _node("or", *items[::2])
+
+
+class _ReadyTokens(lark.lexer.Lexer):
+    """Hands over tokens that are cut already: cutting needs the declared names."""
+
+    def __init__(self, _configuration: object) -> None:
+        pass
+
+    def lex(self, tokens: list[Token]) -> Iterator[lark.Token]:  # type: ignore[override]
+        for token in tokens:
+            ready = lark.Token(token.kind, "")
+            ready.value = token
+            yield ready
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(GRAMMAR, parser="lalr", lexer=_ReadyTokens, transformer=_Builder())

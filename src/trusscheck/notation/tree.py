@@ -1,0 +1,87 @@
+"""A formula as a tree that remembers where each part stood in the text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+# How many arguments each function takes: (fewest, most).
+FUNCTIONS = {
+    **dict.fromkeys(("sqrt", "abs", "floor", "ceil", "sin", "cos", "tan"), (1, 1)),
+    "mod": (2, 2),
+    "min": (2, 1000),
+    "max": (2, 1000),
+}
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+CONDITIONS = (*COMPARISONS, "and", "or", "not")
+TRIGONOMETRY = ("sin", "cos", "tan")
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """`op` is number, name, pi, add, neg, mul, inv (a divisor), pow, a function or a condition."""
+
+    op: str
+    args: tuple["Node", ...] = ()
+    text: str = ""  # of a name or a number
+    span: tuple[int, int] = field(default=(0, 0), compare=False)
+    depth: int = field(default=1, compare=False)
+
+    def walk(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.args))
+
+    @property
+    def value(self) -> Fraction:
+        """Of a number, exactly."""
+        return Fraction(Decimal(self.text))
+
+    @property
+    def names(self) -> frozenset[str]:
+        return frozenset(node.text for node in self.walk() if node.op == "name")
+
+
+def name(text: str) -> Node:
+    return Node("name", text=text)
+
+
+def number(value: int | Fraction) -> Node:
+    if value < 0:
+        return Node("neg", (number(-value),))
+    if value.denominator != 1:
+        return times([number(value.numerator)], [number(value.denominator)])
+    return Node("number", text=str(Decimal(value.numerator)))  # str(int) stops at 4,300 digits
+
+
+def plus(terms: list[Node]) -> Node:
+    return Node("add", tuple(terms)) if len(terms) > 1 else terms[0] if terms else number(0)
+
+
+def times(above: list[Node], below: list[Node] | None = None) -> Node:
+    """A product without its factors of one."""
+    above = [factor for factor in above if factor != number(1)] or [number(1)]
+    divisors = [Node("inv", (factor,)) for factor in below or [] if factor != number(1)]
+    return Node("mul", (*above, *divisors)) if len(above) + len(divisors) > 1 else above[0]
+
+
+def raised(base: Node, exponent: int | Fraction) -> Node:
+    return base if exponent == 1 else Node("pow", (base, number(exponent)))
+
+
+def inlined(tree: Node, definitions: Mapping[str, Node]) -> Node:
+    if tree.op == "name":
+        return definitions.get(tree.text, tree)
+    return Node(tree.op, tuple(inlined(arg, definitions) for arg in tree.args), tree.text)
+
+
+def conjuncts(tree: Node) -> list[Node]:
+    return [part for arg in tree.args for part in conjuncts(arg)] if tree.op == "and" else [tree]
+
+
+def whole_numbers(tree: Node) -> set[int]:
+    """The integers typed in a tree: the counts near which it may change its behaviour."""
+    values = (node.value for node in tree.walk() if node.op == "number")
+    return {int(value) for value in values if value.denominator == 1}

@@ -1,0 +1,109 @@
+"""Exact values as trees, factored as a person would write them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import reduce
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.rewriting import Term, denominator, expand, factors
+from trusscheck.algebra.rings import PI, angle_of
+from trusscheck.algebra.surd import Number, Root, Surd, from_poly, generators, symbol
+from trusscheck.notation import tree
+from trusscheck.notation.tree import Node
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def written(value: Number, stand_ins: Mapping[str, Node] | None = None) -> Node:
+    """`stand_ins` gives the tree for generators that are not plain names, as (-1)^n."""
+    assert not isinstance(value, arb)
+    if not isinstance(value, Surd):
+        return tree.number(fraction(value))
+    return quotient(*factored(value, stand_ins or {}))
+
+
+def quotient(constant: fmpq, above: list[Node], below: list[Node]) -> Node:
+    if constant < 0 and len(above) == 1 and any(arg.op == "neg" for arg in _terms(above[0])):
+        flipped = [
+            arg.args[0] if arg.op == "neg" else Node("neg", (arg,)) for arg in _terms(above[0])
+        ]
+        first = next(arg for arg in flipped if arg.op != "neg")
+        flipped.remove(first)
+        constant, above = -constant, [tree.plus([first, *flipped])]  # 1 - s, not -(s - 1)
+    size = fraction(abs(constant))
+    whole = tree.times(
+        [tree.number(size.numerator), *above], [tree.number(size.denominator), *below]
+    )
+    return Node("neg", (whole,)) if constant < 0 else whole
+
+
+def _terms(node: Node) -> tuple[Node, ...]:
+    return node.args if node.op == "add" else (node,)
+
+
+def factored(value: Number, stand_ins: Mapping[str, Node]) -> tuple[fmpq, list[Node], list[Node]]:
+    """A constant, the factors above the line and those below it."""
+    if not isinstance(value, Surd):
+        return value, [], []
+    shared = from_poly(reduce(lambda gcd, p: gcd.gcd(p), value.parts.values(), value.den * 0))
+    rest = value * denominator(value) / shared
+    top, above = factors(shared)
+    bottom, below = factors(denominator(value))
+    pieces = [*above, *((f, -p) for f, p in below), (rest, 1)]
+    constant, over, under = top / bottom, [], []
+    for factor, power in sorted(pieces, key=lambda piece: _reading_order(piece[0])):
+        terms = sorted(expand(factor).items(), key=lambda item: _term_order(item[0], stand_ins))
+        content = reduce(fmpq.gcd, (c for _, c in terms), fmpq(0)) * (1 if terms[0][1] > 0 else -1)
+        constant *= content**power
+        node = tree.plus([_term(term, c / content, stand_ins) for term, c in terms])
+        parts = node.args if node.op == "mul" and power == 1 else [tree.raised(node, abs(power))]
+        (over if power > 0 else under).extend(part for part in parts if part != tree.number(1))
+    return constant, over, under
+
+
+def _reading_order(factor: Number) -> tuple[object, ...]:
+    """Single letters before brackets; loads before sizes, as in P a³."""
+    terms = expand(factor)
+    degree = max(sum(power for _, power in powers) for _, powers in terms)
+    names = sorted(generators(factor))
+    letters = [(len(name) > 1, name) for name in names]
+    return min(len(terms), 2), len(terms) > 1 and degree, letters, list(terms.values())
+
+
+def _term_order(term: Term, stand_ins: Mapping[str, Node]) -> tuple[object, ...]:
+    roots, powers = term
+    plain = [(name, -power) for name, power in powers if name not in stand_ins]
+    degree = sum(power for _, power in plain)
+    return len(powers) - len(plain), len(roots), sorted(roots), degree, plain, powers
+
+
+def _term(term: Term, coefficient: fmpq, stand_ins: Mapping[str, Node]) -> Node:
+    roots, powers = term
+    whole = [root.square for root in roots if isinstance(root.square, fmpq)]
+    parts = [tree.number(fraction(abs(coefficient)))]
+    if whole:
+        parts.append(Node("sqrt", (tree.number(fraction(reduce(fmpq.__mul__, whole))),)))
+    for name, power in sorted(powers, key=lambda pair: pair[0] in stand_ins):
+        parts.append(tree.raised(_generator(name, stand_ins), power))
+    parts += [root_tree(root, stand_ins) for root in sorted(roots) if isinstance(root.square, Surd)]
+    return tree.times(parts) if coefficient > 0 else Node("neg", (tree.times(parts),))
+
+
+def _generator(name: str, stand_ins: Mapping[str, Node]) -> Node:
+    if name in stand_ins:
+        return stand_ins[name]
+    if angle := angle_of(name):
+        return Node("cos", (tree.name(angle),))
+    return Node("pi") if name == PI else tree.name(name)
+
+
+def root_tree(root: Root, stand_ins: Mapping[str, Node]) -> Node:
+    if root.inside is not None:
+        return Node("abs", (written(root.inside, stand_ins),))
+    for name in generators(root.square):
+        if (angle := angle_of(name)) and root.square == 1 - symbol(name) ** 2:
+            return Node("sin", (tree.name(angle),))
+    return Node("sqrt", (written(root.square, stand_ins),))
