@@ -1,0 +1,1 @@
+"""Find, decode, validate and write files."""

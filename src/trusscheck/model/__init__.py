@@ -1,0 +1,1 @@
+"""A family file becomes a family, and a family at given counts becomes one truss."""

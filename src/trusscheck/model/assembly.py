@@ -1,0 +1,227 @@
+"""Apply a family's rules at given counts and sizes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+
+from flint import arb, fmpq
+
+from trusscheck import limits
+from trusscheck.algebra.radicals import weak_sign
+from trusscheck.algebra.surd import Number, Undefined, is_zero
+from trusscheck.errors import InputError, LimitError, located, unknown
+from trusscheck.model import truss as parts
+from trusscheck.model.family import Family
+from trusscheck.model.rules import Rule, Values
+from trusscheck.model.truss import Bar, Forces, Measure, Support, Truss, Vector
+from trusscheck.notation.evaluation import exactly
+
+# What a rule gives at one step: its joints' names, its vector and its stiffness.
+Step = Callable[[Rule, list[str], Vector, Number | None], None]
+
+
+class Assembly:
+    """One truss of a family. With `faults`, a faulty step is listed there and left out."""
+
+    def __init__(self, family: Family, values: Values, faults: list[str] | None = None) -> None:
+        self._family, self._values, self._faults = family, values, faults
+        self._numbers: dict[str, int] = {}
+        self._names: list[str] = []
+        self._positions: list[Vector] = []
+        self._images: dict[int, int] = {}
+        self._bars: dict[tuple[int, int], Bar] = {}
+        self._supports: list[Support] = []
+        self._apply(family.joints, self._add_joint)
+        if not self._names:
+            with self._explaining(Rule("joints"), values):
+                raise InputError("there is no joint; are the ranges backwards?")
+        self._mirror_joints()
+        self._apply(family.bars, self._add_bar)
+        self._apply(family.supports, self._add_support)
+        self.truss = Truss(
+            tuple(self._names),
+            tuple(self._positions),
+            tuple(self._bars.values()),
+            tuple(self._supports),
+        )
+
+    def forces(self, load: str) -> Forces:
+        forces: dict[int, Vector] = {}
+
+        def add(rule: Rule, names: list[str], vector: Vector, _: object) -> None:
+            for joint, force in self._both_sides(rule, names[0], vector):
+                if joint in forces:
+                    force = tuple(x + y for x, y in zip(forces[joint], force, strict=True))
+                forces[joint] = force
+
+        self._apply(self._family.loads[load], add)
+        return forces
+
+    def measure(self, name: str) -> Measure:
+        entry = self._family.measures[name]
+        masses: dict[int, None] = {}
+        found: list[Measure] = []
+
+        def add_mass(rule: Rule, names: list[str], vector: Vector, _: object) -> None:
+            masses.update((joint, None) for joint, _ in self._both_sides(rule, names[0], vector))
+
+        def resolve(_: Rule, names: list[str], along: Vector, __: object) -> None:
+            joints = [self._joint(name) for name in names]
+            if entry.kind == "bar":
+                ends = (min(joints), max(joints))
+                if ends not in self._bars:
+                    raise InputError(f"no bar joins {names[0]} and {names[1]}")
+                found.append(parts.BarForce(list(self._bars).index(ends)))
+            elif entry.kind == "distance":
+                found.append(parts.Distance(*joints))
+            elif entry.kind == "joint":
+                found.append(parts.Displacement(joints[0], _direction(along)))
+            elif entry.kind == "reaction":
+                if all(support.joint != joints[0] for support in self._supports):
+                    raise InputError(f"{names[0]} has no support, so it has no reaction")
+                found.append(parts.Reaction(joints[0], _direction(along)))
+            elif masses:
+                found.append(parts.DunkerleySum(tuple(masses), _direction(along)))
+            else:
+                raise InputError("no joint carries a mass")
+
+        self._apply(entry.masses, add_mass)
+        self._apply([entry.rule], resolve)
+        return found[0] if found else parts.Fact.RIGIDITY
+
+    def _apply(self, rules: Sequence[Rule], step: Step) -> None:
+        budget = count()
+        for rule in rules:
+            values = dict(self._values)
+            names = [joint.compiled() for joint in rule.joints]
+            vector = [exactly(component) for component in rule.vector]
+            stiffness = exactly(rule.stiffness) if rule.stiffness else None
+            checked = None
+            with self._explaining(rule, values):
+                for _ in rule.steps(values, budget):
+                    try:
+                        stiff = stiffness(values) if stiffness else None
+                        if stiff is not checked:
+                            checked = _positive(stiff)
+                        joints = [name(values) for name in names]
+                        step(rule, joints, tuple([x(values) for x in vector]), stiff)
+                    except InputError as error:
+                        if self._faults is None or isinstance(error, LimitError):
+                            raise
+                        self._faults.append(f"{self._place(rule, values)}: {error.cause}")
+
+    @contextmanager
+    def _explaining(self, rule: Rule, values: Values) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, ZeroDivisionError, Undefined) as error:
+            with located(self._place(rule, values), file=self._family.file):
+                if isinstance(error, InputError):
+                    raise
+                cause = str(error) if isinstance(error, Undefined) else "it divides by zero"
+                raise InputError(cause) from None
+
+    def _place(self, rule: Rule, values: Values) -> str:
+        names = [*self._family.counts, *(loop.variable for loop in rule.loops)]
+        at = ", ".join(f"{name} = {values[name]}" for name in names if name in values)
+        return f"{rule.entry} (at {at})" if at else rule.entry
+
+    def _joint(self, name: str) -> int:
+        if name not in self._numbers:
+            stem = name.partition("[")[0]
+            kin = [known for known in self._names if known.startswith(f"{stem}[")]
+            if len(kin) > 1:
+                raise InputError(f"unknown joint '{name}'; there are {kin[0]} to {kin[-1]}")
+            raise InputError(unknown("joint", name, self._names[:500]))
+        return self._numbers[name]
+
+    def _add_joint(self, _: Rule | None, names: list[str], position: Vector, __: object) -> None:
+        if names[0] in self._numbers:
+            raise InputError(f"the joint {names[0]} is given twice; narrow a range or rename it")
+        if len(self._names) >= limits.JOINTS:
+            raise LimitError(f"the truss grows past the limit of {limits.JOINTS:,} joints")
+        self._numbers[names[0]] = len(self._names)
+        self._names.append(names[0])
+        self._positions.append(position)
+
+    def _mirror_joints(self) -> None:
+        if self._family.mirror is None:
+            return
+        with self._explaining(Rule("mirror"), self._values):
+            axis = exactly(self._family.mirror)(self._values)
+            for joint, (x, *rest) in enumerate(tuple(self._positions)):
+                stem, bracket, indices = self._names[joint].partition("[")
+                name = f"{stem}'{bracket}{indices}"
+                if _coincide(x, axis):
+                    self._numbers[name] = joint
+                else:
+                    self._add_joint(None, [name], (2 * axis - x, *rest), None)
+                self._images[joint], self._images[self._numbers[name]] = self._numbers[name], joint
+
+    def _both_sides(self, rule: Rule, name: str, vector: Vector) -> list[tuple[int, Vector]]:
+        joint = self._joint(name)
+        if not rule.mirror or self._images[joint] == joint:
+            return [(joint, vector)]
+        return [(joint, vector), (self._images[joint], (*(-x for x in vector[:1]), *vector[1:]))]
+
+    def _add_bar(self, rule: Rule, names: list[str], _: Vector, stiffness: Number | None) -> None:
+        start, end = self._joint(names[0]), self._joint(names[1])
+        if all(map(_coincide, self._positions[start], self._positions[end])):
+            raise InputError(f"the bar {names[0]}-{names[1]} has zero length; check its joints")
+        self._join(start, end, stiffness)
+        if (
+            self._images
+            and rule.mirror
+            and {self._images[start], self._images[end]} != {start, end}
+        ):
+            self._join(self._images[start], self._images[end], stiffness)
+
+    def _join(self, start: int, end: int, stiffness: Number) -> None:
+        ends = (start, end) if start < end else (end, start)
+        if ends in self._bars:
+            bar = f"{self._names[start]}-{self._names[end]}"
+            raise InputError(f"the bar {bar} is given twice; narrow a range or add an `if`")
+        self._bars[ends] = Bar(start, end, stiffness)
+
+    def _add_support(
+        self, rule: Rule, names: list[str], along: Vector, stiffness: Number | None
+    ) -> None:
+        axes = range(len(self._positions[0]))
+        units = [tuple(fmpq(int(axis == held)) for axis in axes) for held in rule.axes]
+        for joint, mirrored in self._both_sides(rule, names[0], along):
+            for direction in units or [_direction(mirrored)]:
+                held = [s.along for s in self._supports if s.joint == joint and s.stiffness is None]
+                if stiffness is None and _dependent([*held, direction]):
+                    raise InputError(f"{self._names[joint]} is held twice in one direction")
+                self._supports.append(Support(joint, direction, stiffness))
+
+
+def _coincide(first: Number, second: Number) -> bool:
+    if isinstance(first, arb) or isinstance(second, arb):
+        return not first - second != 0  # balls differ only when they are disjoint
+    return bool(first == second)
+
+
+def _positive(stiffness: Number) -> Number:
+    if is_zero(stiffness) or weak_sign(stiffness) < 0:
+        raise InputError("a stiffness must be positive")
+    return stiffness
+
+
+def _direction(vector: Vector) -> Vector:
+    if all(map(is_zero, vector)):
+        raise InputError("along is the zero vector, which has no direction")
+    return vector
+
+
+def _dependent(vectors: list[Vector]) -> bool:
+    first, *rest = vectors
+    pivot = next((axis for axis, x in enumerate(first) if not is_zero(x)), None)
+    if pivot is None or not rest:
+        return pivot is None
+    return _dependent(
+        [
+            tuple(y * first[pivot] - x * v[pivot] for x, y in zip(first, v, strict=True))
+            for v in rest
+        ]
+    )

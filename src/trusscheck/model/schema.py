@@ -1,0 +1,106 @@
+"""The keys of a family file."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from trusscheck.files.schema import Expression, File, Table, Texts, Word, as_list, keyword
+
+Vector = Annotated[list[Expression], Field(min_length=2, max_length=3)]
+Pair = Annotated[list[Word], Field(min_length=2, max_length=2)]
+Layout = Literal["printed", "reconstructed", "example", "unstated"]
+
+
+class RuleTable(Table):
+    ranges: Texts = Field([], alias="for", max_length=10)
+    """An inclusive range, as "i = 0..2n". A list of ranges nests."""
+    condition: str | None = Field(None, alias="if")
+    """Apply the rule only where this holds, as "i != n-1"."""
+
+
+class JointTable(RuleTable):
+    name: Word
+    """A word with any number of indices: M, L[i], N[i,j]."""
+    at: Vector
+    """Two coordinates, or three for a spatial truss. y points up."""
+
+
+class BarTable(RuleTable):
+    ends: Pair
+    """The two joints."""
+    stiffness: Expression | None = None
+    """EF of these bars, if not the family's."""
+    mirror: bool = True
+    """In a mirrored family, false keeps the bar from being mirrored."""
+
+
+class SupportTable(RuleTable):
+    joint: Word
+    fix: Annotated[str | None, BeforeValidator(keyword)] = None
+    """The axes that are held, as "xy"."""
+    along: Vector | None = None
+    """The one direction that is held."""
+    stiffness: Expression | None = None
+    """Force per unit displacement of an elastic support. Rigid if left out."""
+    mirror: bool = False
+    """Support the joint's mirror image too."""
+
+
+class ForceTable(RuleTable):
+    joint: Word
+    force: Vector
+    mirror: bool = False
+    """Load the joint's mirror image too."""
+
+
+class MassTable(RuleTable):
+    joint: Word
+    mirror: bool = False
+    """Put a mass on the joint's mirror image too."""
+
+
+Forces = Annotated[
+    list[ForceTable], BeforeValidator(as_list, json_schema_input_type=ForceTable | list[ForceTable])
+]
+
+
+class MeasureTable(Table):
+    joint: Word | None = None
+    """The displacement of this joint, `along` a direction."""
+    bar: Pair | None = None
+    """The axial force in this bar, tension positive."""
+    reaction: Word | None = None
+    """The force of the supports on this joint, `along` a direction."""
+    dunkerley: list[MassTable] | None = None
+    """The sum of these joints' own flexibilities `along` a direction."""
+    distance: Pair | None = None
+    """The distance between two joints."""
+    along: Vector | None = None
+    """A direction of any length."""
+
+
+class FamilyFile(File):
+    """A family of trusses."""
+
+    title: str = ""
+    layout: Annotated[Layout, BeforeValidator(keyword)] = "unstated"
+    """Whether the source prints the joints and bars, or they were reconstructed."""
+    note: str = ""
+    """Where the layout comes from. Reports show it."""
+    counts: Texts = Field([], max_length=3)
+    """Whole numbers from 1, as ["n"]."""
+    symbols: Texts = Field([], max_length=100)
+    """Positive reals: sizes, loads and stiffnesses."""
+    condition: str | None = Field(None, alias="if")
+    """The counts and sizes for which the family exists, as "n >= 2 and L > a"."""
+    ranges: dict[str, Annotated[list[Expression], Field(min_length=2, max_length=2)]] = {}
+    """Where to draw a symbol for the FEM check, as { L = [10, 40] }."""
+    stiffness: Expression | None = None
+    """EF of every bar that has none of its own."""
+    mirror: Expression | None = None
+    """Mirror the joints and bars about this x. The image of L[i] is L'[i]."""
+    joints: list[JointTable] = Field(min_length=1)
+    bars: list[BarTable] = []
+    supports: list[SupportTable] = []
+    loads: dict[str, Forces] = {}
+    measures: dict[str, MeasureTable] = {}
