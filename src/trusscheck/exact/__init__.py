@@ -1,0 +1,1 @@
+"""Equilibrium, Maxwell-Mohr, mechanisms and induction, with no floats."""

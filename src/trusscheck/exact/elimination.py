@@ -1,0 +1,113 @@
+"""Sparse Gaussian elimination over exact numbers or balls."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.surd import Intractable, Number, Surd
+from trusscheck.limits import check_time
+
+Sparse: TypeAlias = dict[int, Number]
+
+MOST_PIVOT_TERMS = 250  # past this the next pivots take minutes, and the result is unreadable
+
+
+class Echelon:
+    """A matrix in echelon form, with the row operations that led there.
+
+    Taking the shortest row first is the method of joints: it peels a truss from its ends, so
+    little fills in and the cost grows linearly with the number of bars.
+    """
+
+    def __init__(self, rows: Sequence[Sparse], width: int) -> None:
+        """The rows are used up."""
+        self._rows, self._width = rows, width
+        self._pivots: list[tuple[int, int, Number]] = []  # row, column, 1/entry
+        self._steps: list[tuple[int, int, Number]] = []  # target -= factor * source
+        users: list[set[int]] = [set() for _ in range(width)]
+        for number, row in enumerate(rows):
+            for column in row:
+                users[column].add(number)
+        rational = all(type(entry) is fmpq for row in rows for entry in row.values())
+        queue = [(len(row), number) for number, row in enumerate(rows)]
+        heapq.heapify(queue)
+        done = [False] * len(rows)
+        while queue:
+            size, source = heapq.heappop(queue)
+            row = rows[source]
+            if done[source] or size != len(row) or not row:
+                continue
+            if not rational or source % 64 == 0:
+                check_time()
+            done[source] = True
+            pivot = min(row if rational else _safe_pivots(row), key=lambda c: len(users[c]))
+            for column in row:
+                users[column].discard(source)
+            inverse = 1 / row.pop(pivot)
+            self._pivots.append((source, pivot, inverse))
+            for target in users[pivot]:
+                other = rows[target]
+                factor = other.pop(pivot) * inverse
+                self._steps.append((target, source, factor))
+                for column, entry in row.items():
+                    if changed := other.get(column, 0) - factor * entry:
+                        other[column] = changed
+                        users[column].add(target)
+                    else:
+                        del other[column]
+                        users[column].discard(target)
+                heapq.heappush(queue, (len(other), target))
+
+    @property
+    def rank(self) -> int:
+        return len(self._pivots)
+
+    def solve(self, right: Mapping[int, Number]) -> Sparse:
+        """One solution of a consistent system: the one whose free unknowns are zero."""
+        check_time()
+        reduced = dict(right)
+        for target, source, factor in self._steps:
+            if value := reduced.get(source):
+                reduced[target] = reduced.get(target, 0) - factor * value
+        return self._substitute(reduced, {})
+
+    def null_space(self) -> list[Sparse]:
+        bound = {column for _, column, _ in self._pivots}
+        free = (column for column in range(self._width) if column not in bound)
+        return [self._substitute({}, {column: fmpq(1)}) for column in free]
+
+    def _substitute(self, right: Mapping[int, Number], known: Sparse) -> Sparse:
+        check_time()
+        for source, pivot, inverse in reversed(self._pivots):
+            rest = right.get(source, 0)
+            for column, entry in self._rows[source].items():
+                if column in known:
+                    rest = rest - entry * known[column]
+            if rest:
+                known[pivot] = rest * inverse
+        return known
+
+
+def transposed(vectors: Sequence[Mapping[int, Number]], height: int) -> list[Sparse]:
+    rows: list[Sparse] = [{} for _ in range(height)]
+    for column, vector in enumerate(vectors):
+        for row, entry in vector.items():
+            rows[row][column] = entry
+    return rows
+
+
+def _safe_pivots(row: Sparse) -> list[int]:
+    """The simplest entries among those that are certainly not zero."""
+    sizes = {
+        column: entry.size * len(entry.parts) if isinstance(entry, Surd) else 0
+        for column, entry in row.items()
+        if not isinstance(entry, arb) or entry != 0
+    }
+    if not sizes:
+        raise Intractable("rigidity cannot be decided: a pivot cannot be told from zero")
+    least = min(sizes.values())
+    if least > MOST_PIVOT_TERMS:
+        raise Intractable("the exact expression grows too large")
+    return [column for column, size in sizes.items() if size == least]

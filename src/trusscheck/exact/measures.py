@@ -1,0 +1,116 @@
+"""The exact value of a measure, and the fields that drawings and exports show."""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from trusscheck.algebra.rewriting import common_denominator, leading_coefficient
+from trusscheck.algebra.surd import Intractable, Number, is_constant, is_zero
+from trusscheck.errors import TrusscheckError
+from trusscheck.exact.statics import Statics
+from trusscheck.model.geometry import dot, read_off
+from trusscheck.model.truss import (
+    BarForce,
+    Case,
+    Displacement,
+    DunkerleySum,
+    Reaction,
+    Truss,
+    Vector,
+)
+
+
+class Mechanism(TrusscheckError):
+    """The truss is not rigid."""
+
+    def __init__(self, truss: Truss) -> None:
+        super().__init__(truss)
+        self.truss = truss
+
+    def __str__(self) -> str:
+        truss = self.truss
+        lacking = truss.dimensions * len(truss.joints) - len(truss.bars) - len(truss.supports)
+        why = f", with {lacking} too few bars or support rods" if lacking > 0 else ""
+        moving = moving_joints(truss)
+        more = f" and {len(moving) - 12} more" if len(moving) > 12 else ""
+        return (
+            f"the truss is a mechanism{why}; these joints can move: {', '.join(moving[:12])}{more}"
+        )
+
+
+@dataclass(frozen=True)
+class Fields:
+    displacements: list[Vector]
+    bar_forces: list[Number]
+
+
+def rigid_statics(truss: Truss, *, bounds: bool = False) -> Statics:
+    statics = Statics(truss, bounds=bounds)
+    if not statics.rigid:
+        raise Mechanism(truss)
+    return statics
+
+
+def measured(case: Case, *, bounds: bool = False) -> Number:
+    """The measure's value. With `bounds` it is a ball, which is quicker and never intractable."""
+    if (plain := read_off(case)) is not None:
+        return plain
+    statics = rigid_statics(case.truss, bounds=bounds)
+    match case.measure:
+        case Displacement(joint, along):
+            virtual = statics.balancing({joint: along})
+            return statics.work(statics.state(case.forces), virtual) / statics.length(along)
+        case BarForce(bar):
+            return statics.bar_force(statics.state(case.forces), bar)
+        case Reaction(joint, along):
+            reaction = statics.reaction(statics.state(case.forces), joint)
+            return dot(reaction, along) / statics.length(along)
+        case DunkerleySum(joints, along):
+            virtuals = (statics.balancing({joint: along}) for joint in joints)
+            own = (statics.work(statics.fitted(virtual), virtual) for virtual in virtuals)
+            return sum(own, fmpq(0)) / dot(along, along)
+    return fmpq(0)  # Fact.RIGIDITY: no joint can move
+
+
+def measured_or_bounded(case: Case) -> Number:
+    """At numeric sizes: exact where that is tractable, else a ball."""
+    try:
+        return measured(case)
+    except Intractable:
+        return measured(case, bounds=True)
+
+
+def fields(case: Case, *, bounds: bool = False) -> Fields:
+    statics = rigid_statics(case.truss, bounds=bounds)
+    state = statics.state(case.forces)
+    forces = [statics.bar_force(state, bar) for bar in range(len(case.truss.bars))]
+    return Fields(statics.displacements(state), forces)
+
+
+def flexibility_matrix(truss: Truss, masses: DunkerleySum) -> list[list[Number]]:
+    """Balls around the displacement of each mass under a unit force on each, at numeric sizes."""
+    statics, along = rigid_statics(truss, bounds=True), masses.along
+    virtual = [statics.balancing({joint: along}) for joint in masses.joints]
+    real = map(statics.fitted, virtual)
+    return [[statics.work(r, v) / dot(along, along) for v in virtual] for r in real]
+
+
+def velocity_field(truss: Truss) -> list[Vector] | None:
+    """One motion of a mechanism, free of denominators; None if the truss is rigid."""
+    motions = Statics(truss).motions()
+    if not motions:
+        return None
+    speeds = [speed for velocity in motions[0] for speed in velocity if not is_zero(speed)]
+    scale = common_denominator(speeds)
+    if not all(map(is_constant, speeds)):
+        scale /= leading_coefficient(speeds[0])
+    return [tuple(speed * scale for speed in velocity) for velocity in motions[0]]
+
+
+def moving_joints(truss: Truss) -> list[str]:
+    motions = Statics(truss).motions()
+    return [
+        name
+        for joint, name in enumerate(truss.joints)
+        if not all(is_zero(speed) for motion in motions for speed in motion[joint])
+    ]

@@ -1,0 +1,146 @@
+"""Write an exact value the way the papers do: P(C1 a³ + C2 c³ + C3 h³)/(2h² EF)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import count, product
+
+from flint import fmpq
+
+from trusscheck.algebra.rewriting import denominator, expand, leading_coefficient, term_value
+from trusscheck.algebra.rings import PI, Monomial
+from trusscheck.algebra.surd import (
+    NO_ROOTS,
+    Number,
+    Root,
+    Surd,
+    generators,
+    is_constant,
+    normal,
+    symbol,
+)
+from trusscheck.exact.induction import ClosedForm
+from trusscheck.exact.samples import Gap
+from trusscheck.exact.waves import combined
+from trusscheck.notation import tree
+from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.tree import Node
+from trusscheck.notation.writing import factored, quotient, root_tree, written
+
+
+@dataclass(frozen=True)
+class Presentation:
+    formula: Node
+    coefficients: Mapping[str, Node]
+    lengths: Mapping[str, Node]
+
+    @property
+    def whole(self) -> Node:
+        return tree.inlined(self.formula, {**self.coefficients, **self.lengths})
+
+
+def present_form(form: ClosedForm) -> Presentation:
+    value, waves = combined(form)
+    runs = product(*(range(s, s + 8 * p) for s, p in zip(form.start, form.period, strict=True)))
+    rigid = [point for point in runs if not isinstance(form.pieces[form.residues(point)], Gap)]
+    points = [form.series.at(point, {}) for point in rigid]
+    taken = {*form.series.symbols, *form.series.family.symbols, *form.series.family.counts}
+    return present(value, taken, {*form.series.indices}, waves, points)
+
+
+def present(
+    value: Number,
+    taken: set[str] | None = None,
+    indices: set[str] | None = None,
+    waves: Mapping[str, Node] | None = None,
+    points: Sequence[Mapping[str, Number]] = ({},),
+) -> Presentation:
+    """`points` are values of the indices, at which the coefficients are made whole numbers."""
+    waves = waves or {}
+    counting = {*(indices or ()), *waves}
+    taken = {*(taken or ()), *generators(value)}
+    if is_constant(value):
+        return Presentation(written(value), {}, {})
+    value, lengths = _with_named_lengths(value, taken, waves)
+    terms = _by_sizes(value * denominator(value), counting)
+    shared = _shared_powers([powers for _, powers in terms])
+    scale = _content([written(c, waves) for c in terms.values()], points)
+    if all(leading_coefficient(c) < 0 for c in terms.values()):
+        scale = -scale
+    names = (name for stem in "CK" for n in range(1, 999) if (name := f"{stem}{n}") not in taken)
+    coefficients, summands = {}, []
+    for roots, powers in sorted(terms, key=lambda term: _order(term[1])):
+        rest = term_value((roots, powers)) / term_value((NO_ROOTS, shared))
+        multiple = terms[roots, powers] / scale
+        if generators(multiple) & counting:
+            coefficients[name := next(names)] = _coefficient(multiple, waves)
+            summands.append(tree.times([tree.name(name), *factored(rest, waves)[1]]))
+        else:
+            summands.append(written(multiple * rest, waves))
+    constant, above, below = factored(
+        scale * term_value((NO_ROOTS, shared)) / denominator(value), waves
+    )
+    above = [*summands, *above] if len(summands) == 1 else [*above, tree.plus(summands)]
+    return Presentation(quotient(constant, above, below), coefficients, lengths)
+
+
+def _coefficient(value: Number, waves: Mapping[str, Node]) -> Node:
+    """What multiplies √2, say, is factored apart from the rest."""
+    parts = sorted(value.parts.items(), key=lambda part: sorted(part[0]))
+    trees = [written(normal({roots: poly}, value.den), waves) for roots, poly in parts]
+    return tree.plus([term for t in trees for term in (t.args if t.op == "add" else [t])])
+
+
+def _with_named_lengths(
+    value: Number, taken: set[str], waves: Mapping[str, Node]
+) -> tuple[Number, dict[str, Node]]:
+    """Give each √(a² + h²) a letter, and write (a² + h²)c as c³."""
+    if not isinstance(value, Surd):
+        return value, {}
+    trees = {root: root_tree(root, waves) for root in value.roots if not is_constant(root.square)}
+    roots = sorted((r for r in trees if trees[r].op == "sqrt"), key=lambda r: (len(r.key), r.key))
+    letters = dict(zip(roots, _letters(taken), strict=False))
+    groups: dict[frozenset[Root], Number] = {}
+    for under, poly in value.parts.items():
+        named = under.intersection(letters)
+        groups[named] = groups.get(named, fmpq(0)) + normal({under - named: poly}, value.den)
+    total: Number = fmpq(0)
+    for named, part in groups.items():
+        for root in sorted(named):
+            part *= symbol(letters[root])
+            while root.depth == 1 and denominator(part / root.square) == denominator(part):
+                part = part / root.square * symbol(letters[root]) ** 2
+        total += part
+    return total, {letter: trees[root] for root, letter in letters.items()}
+
+
+def _letters(taken: set[str]) -> Iterator[str]:
+    yield from (letter for letter in "cdfg" if letter not in taken)
+    yield from (f"c{n}" for n in count(1) if f"c{n}" not in taken)
+
+
+def _by_sizes(value: Number, counting: set[str]) -> dict[tuple[frozenset[Root], Monomial], Number]:
+    """The numerator's terms in the sizes, each with its coefficient in the counts."""
+    terms: dict[tuple[frozenset[Root], Monomial], Number] = {}
+    for (roots, powers), c in expand(value).items():
+        numeric = frozenset(root for root in roots if generators(root.square) <= counting | {PI})
+        sizes = tuple(pair for pair in powers if pair[0] not in counting)
+        counts = tuple(pair for pair in powers if pair[0] in counting)
+        key = (roots - numeric, sizes)
+        terms[key] = terms.get(key, fmpq(0)) + c * term_value((numeric, counts))
+    return terms
+
+
+def _shared_powers(monomials: list[Monomial]) -> Monomial:
+    least = ((name, min(dict(m).get(name, 0) for m in monomials)) for name, _ in monomials[0])
+    return tuple(pair for pair in least if pair[1])
+
+
+def _content(coefficients: list[Node], points: Sequence[Mapping[str, Number]]) -> fmpq:
+    values = (exactly(coefficient)(point) for coefficient in coefficients for point in points)
+    parts = (part for value in values for part in expand(value).values())
+    return reduce(fmpq.gcd, parts, fmpq(0)) or fmpq(1)
+
+
+def _order(powers: Monomial) -> list[tuple[str, int]]:
+    return [(name, -power) for name, power in powers]
