@@ -1,0 +1,1 @@
+"""The second opinion: outside finite-element solvers, behind one small protocol."""

@@ -1,0 +1,62 @@
+"""Reduce a truss at numeric sizes to what every solver takes: bars and supports along axes."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trusscheck.algebra.surd import to_float
+from trusscheck.fem.protocol import Structure
+from trusscheck.model.truss import Forces, Truss, Vector
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """An elastic or inclined support has become a bar to a new, fixed joint after the others."""
+
+    structure: Structure
+    inclined: tuple[tuple[int, Array], ...]  # the rigid ones among them: joint and direction
+
+
+def floats(vector: Vector) -> Array:
+    return np.array([to_float(part) for part in vector])
+
+
+def direction(vector: Vector) -> Array:
+    found = floats(vector)
+    return found / np.linalg.norm(found)
+
+
+def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
+    """A rigid inclined support gets `rigid_factor` times the stiffness of the stiffest bar."""
+    joints = [floats(position) for position in truss.positions]
+    bars = [(bar.start, bar.end, to_float(bar.stiffness)) for bar in truss.bars]
+    lengths = [float(np.linalg.norm(joints[end] - joints[start])) for start, end, _ in bars]
+    link = max(lengths, default=1.0)
+    stiffest = max((bar[2] / size for bar, size in zip(bars, lengths, strict=True)), default=1.0)
+    fixed, inclined = [], []
+    for support in truss.supports:
+        along = direction(support.along)
+        if support.stiffness is None and np.count_nonzero(along) == 1:
+            fixed.append((support.joint, int(np.flatnonzero(along)[0])))
+            continue
+        if support.stiffness is None:
+            inclined.append((support.joint, along))
+        spring = (
+            stiffest * rigid_factor if support.stiffness is None else to_float(support.stiffness)
+        )
+        fixed += [(len(joints), axis) for axis in range(truss.dimensions)]
+        bars.append((support.joint, len(joints), spring * link))
+        joints.append(joints[support.joint] - link * along)
+    loads = np.zeros((len(joints), truss.dimensions))
+    for joint, force in forces.items():
+        loads[joint] = floats(force)
+    structure = Structure(rows(np.array(joints)), tuple(bars), tuple(fixed), rows(loads))
+    return Lowered(structure, tuple(inclined))
+
+
+def rows(array: Array) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, array.tolist()))
