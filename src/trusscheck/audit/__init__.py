@@ -1,0 +1,1 @@
+"""Claims, the checks on them, verdicts and repairs."""

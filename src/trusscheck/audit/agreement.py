@@ -1,0 +1,205 @@
+"""The exact check of a formula. A match needs a zero, and an accusation needs a witness."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.rewriting import replace_roots, settle
+from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
+from trusscheck.audit.formula import Formula
+from trusscheck.audit.results import Strength
+from trusscheck.audit.scope import Scope, in_time
+from trusscheck.errors import LimitError, Undecided
+from trusscheck.exact.domains import span_of
+from trusscheck.exact.identity import first_failure
+from trusscheck.exact.induction import ClosedForm
+from trusscheck.exact.measures import Mechanism, measured_or_bounded
+from trusscheck.exact.presentation import present
+from trusscheck.exact.samples import Gap, sample
+from trusscheck.model.series import Point, Series
+from trusscheck.model.sizes import Sizes, irregular_sizes, trial_sizes
+from trusscheck.notation import tree
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.writing import written
+from trusscheck.study.derivation import evidence
+
+SAMPLED_SIZES = 4
+BOUNDED_DIGITS = 100
+
+
+@dataclass(frozen=True)
+class Witness:
+    point: Point
+    sizes: Sizes
+    printed: Number | None  # None where the formula has no value
+    exact: Number
+
+
+@dataclass(frozen=True)
+class Agreement:
+    strength: Strength
+    coverage: str
+
+
+def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
+    """Raises `Undecided` if the formula can be shown neither right nor wrong."""
+    checked: dict[Point, Strength] = {}
+    for point in in_time(scope.points):
+        found = _at(formula, scope.series, point, symbolic=point in scope.symbolic)
+        if isinstance(found, Witness):
+            return found
+        checked[point] = found
+    if scope.form and (witness := _beyond(formula, scope, scope.form)):
+        return witness
+    return agreement(scope, checked)
+
+
+def agreement(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
+    """Say exactly what was shown."""
+    series = scope.series
+    how = {
+        Strength.COUNTS: "exact" + (", with the sizes symbolic," if series.symbols else ""),
+        Strength.SAMPLED: f"exact at {SAMPLED_SIZES} sampled sizes",
+        Strength.BOUNDED: f"equal to {BOUNDED_DIGITS} digits by rigorous bounds"
+        + (f" at {SAMPLED_SIZES} sampled sizes" if series.symbols else ""),
+    }
+    groups = {s: [p for p, found in checked.items() if found is s] for s in how}
+    weakest = [strength for strength, points in groups.items() if points][-1]
+    if not series.indices:
+        return Agreement(
+            Strength.EXACT if weakest is Strength.COUNTS else weakest, how[weakest].rstrip(",")
+        )
+    parts = [f"{how[s]} for {span_of(series.indices, ps)}" for s, ps in groups.items() if ps]
+    if scope.form is None:
+        return Agreement(weakest, "; ".join([*parts, f"no closed form: {scope.why_no_form}"]))
+    indices = " and ".join(series.indices)
+    parts.append(f"identical in {indices} to the closed form {evidence(scope.form)}")
+    return Agreement(Strength.IDENTITY, "; ".join(parts))
+
+
+def difference(formula: Formula, form: ClosedForm, like: Point, at: Sequence[Number]) -> Number:
+    """Printed minus derived. Zero where the claim does not apply."""
+    series = formula.setting.series
+    if isinstance(exact := form.value(like, at), Gap) or not series.covers(at):
+        return fmpq(0)
+    return settle(formula.value(series.at(at)) - exact, series.positives(at))
+
+
+def witness_at(formula: Formula, series: Series, point: Point, sizes: Sizes) -> Witness | None:
+    """The two values at numeric sizes, each computed afresh; None if either has none there."""
+    try:
+        exact = measured_or_bounded(series.case(point, sizes))
+        return Witness(point, sizes, formula.value(series.at(point, sizes)), exact)
+    except (Mechanism, ZeroDivisionError, Undefined, Intractable):
+        return None
+
+
+def differ(first: Number, second: Number) -> bool:
+    """Certainly, for constants."""
+    return bool(enclose(first - second) != 0)
+
+
+def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> Strength | Witness:
+    if not symbolic:
+        return _at_sampled_sizes(formula, series, point)
+    exact = sample(series, point)
+    try:
+        gap = settle(formula.value(series.at(point)) - exact, series.positives(point))
+        if is_zero(gap):
+            return Strength.COUNTS
+        _excuse_folding(gap, exact, series, point)
+    except (ZeroDivisionError, Undefined):
+        return _undefined(series, point)
+    except Intractable:
+        pass
+    if witness := _search(formula, series, point):
+        return witness
+    if _simplifies(formula, series, point, exact):
+        return Strength.COUNTS
+    at = f" at {series.describe(point)}" if point else ""
+    raise Undecided(f"the difference{at} could not be reduced to zero, yet no sizes show an error")
+
+
+def _search(formula: Formula, series: Series, point: Point) -> Witness | None:
+    trials = (witness_at(formula, series, point, sizes) for sizes in trial_sizes(series, point))
+    return next((w for w in trials if w and differ(w.printed, w.exact)), None)
+
+
+def _undefined(series: Series, point: Point) -> Witness:
+    for sizes in trial_sizes(series, point):
+        try:
+            return Witness(point, sizes, None, measured_or_bounded(series.case(point, sizes)))
+        except Mechanism:
+            continue
+    raise Undecided("no sizes were found that meet the conditions")
+
+
+def _at_sampled_sizes(formula: Formula, series: Series, point: Point) -> Strength | Witness:
+    wanted = SAMPLED_SIZES if series.symbols else 1
+    trials = (witness_at(formula, series, point, s) for s in irregular_sizes(series, point, 40))
+    found = list(islice(filter(None, trials), wanted))
+    if wrong := next((w for w in found if differ(w.printed, w.exact)), None):
+        return _search(formula, series, point) or wrong
+    if len(found) < wanted:
+        raise Undecided("the formula has a value at too few of the sampled sizes")
+    if all(is_zero(w.printed - w.exact) and not isinstance(w.exact, arb) for w in found):
+        return Strength.SAMPLED
+    for w in found:
+        scale = abs(enclose(w.exact)).upper().max(arb(10) ** -BOUNDED_DIGITS)
+        if not abs(enclose(w.printed - w.exact)) < scale / 10**BOUNDED_DIGITS:
+            raise Undecided("the bounds on the exact value are too wide to decide")
+    return Strength.BOUNDED
+
+
+def _excuse_folding(gap: Number, exact: Number, series: Series, point: Point) -> None:
+    """A bar of length |L - a| means that the truss can fold over, which no author intends."""
+    folds = (
+        sorted(r for r in exact.roots if r.inside is not None) if isinstance(exact, Surd) else []
+    )
+    for signs in product((1, -1), repeat=len(folds)) if 0 < len(folds) <= 6 else ():
+        sides = {root: sign * root.inside for root, sign in zip(folds, signs, strict=True)}
+        if is_zero(replace_roots(gap, sides.get)):
+            where = " and ".join(f"{as_text(written(side))} > 0" for side in sides.values())
+            at = f"at {series.describe(point)} " if point else ""
+            raise Undecided(
+                f"{at}the formula is right where {where}, but the family allows other sizes too; "
+                "say which are meant with `if`"
+            )
+
+
+def _simplifies(formula: Formula, series: Series, point: Point, exact: Number) -> bool:
+    from trusscheck.notation.symbolic import simplifies_to_zero  # SymPy is slow to import
+
+    if (whole := formula.lets.inline(formula.tree)) is None:
+        return False
+    counts = {name: tree.number(i) for name, i in zip(series.indices, point, strict=True)}
+    parts = [tree.inlined(whole, counts), tree.Node("neg", (present(exact).whole,))]
+    return simplifies_to_zero(tree.plus(parts))
+
+
+def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
+    """Compare with the closed form at all counts. A difference is then confirmed by solving."""
+    series = scope.series
+    try:
+        point = first_failure(
+            form,
+            lambda like, at: is_zero(difference(formula, form, like, at)),
+            formula.landmarks | scope.landmarks,
+        )
+        if point is None:
+            return None
+        found = _at(formula, series, point, symbolic=True)
+    except Intractable as error:
+        cause = str(error)
+    except LimitError:
+        cause = (
+            f"it departs from the closed form at {series.describe(point or ())}, too far to solve"
+        )
+    else:
+        if isinstance(found, Witness):
+            return found
+        cause = "its form has no normal form here"
+    span = span_of(series.indices, scope.points)
+    raise Undecided(f"exact for {span}, but not settled for all counts: {cause}")

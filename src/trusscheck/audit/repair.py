@@ -1,0 +1,191 @@
+"""Search for one small edit of the printed text that makes a formula exactly right.
+
+Floats only screen the thousands of candidates. An edit is reported after the full exact check.
+"""
+
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from trusscheck import limits
+from trusscheck.algebra.surd import Number, to_float
+from trusscheck.audit.formula import MAIN, Formula
+from trusscheck.audit.results import Edit
+from trusscheck.audit.slips import HOLE, TIERS, Slip, Slips
+from trusscheck.errors import InputError, Undecided
+from trusscheck.notation.evaluation import Arithmetic, compiled
+from trusscheck.notation.grammar import parse
+from trusscheck.notation.printing import as_plain
+from trusscheck.notation.tokens import tokenize
+from trusscheck.notation.tree import Node
+
+SCREEN = 1e-8
+MOST_CHARACTERS = 3_000_000  # parsed in one search; a count, so every machine stops alike
+MOST_CONFIRMATIONS = 400
+TIME_SHARE = 0.85
+CONTEXT = 28  # characters around an edit that are shown with it
+
+
+def _as_float(value: Any) -> Any:
+    try:
+        return np.float64(value)
+    except OverflowError:
+        return np.float64("inf")
+
+
+FLOATS: Arithmetic = {
+    **{
+        name: getattr(np, name)
+        for name in ("sqrt", "abs", "floor", "ceil", "mod", "sin", "cos", "tan")
+    },
+    "number": _as_float,
+    "pi": lambda: np.float64(np.pi),
+    "divide": operator.truediv,
+    "bounded": lambda value: value,
+    "pow": np.power,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+}
+
+
+@dataclass(frozen=True)
+class Probe:
+    values: Mapping[str, Number]  # of the free names
+    exact: Number
+
+
+def repair(
+    formula: Formula,
+    probes: Sequence[Probe],
+    is_right: Callable[[Formula], bool],
+    suspects: Sequence[str] = (),
+) -> tuple[Edit, Formula] | None:
+    """`suspects` are the entries to try first."""
+    with np.errstate(all="ignore"):
+        for entry, slip, filler in islice(
+            _plausible(formula, probes, suspects), MOST_CONFIRMATIONS
+        ):
+            text = _editable_text(formula, entry)
+            try:
+                mended = formula.with_entry(entry, slip.applied(text, filler))
+                if is_right(mended):
+                    return _edit(formula, entry, slip, filler), mended
+            except (InputError, Undecided):
+                limits.check_time()
+    return None
+
+
+def _plausible(
+    formula: Formula, probes: Sequence[Probe], suspects: Sequence[str]
+) -> Iterator[tuple[str, Slip, str]]:
+    screen = _Screen(formula, probes)
+    # An entry that also shapes the truss cannot be edited without asking another question.
+    entries = [e for e in formula.entries if e not in formula.setting.series.lets.trees]
+    groups = [[e for e in entries if e in suspects], [e for e in entries if e not in suspects]]
+    budget = MOST_CHARACTERS
+    for entry, tier in ((e, tier) for group in groups for tier in range(TIERS) for e in group):
+        text = _editable_text(formula, entry)
+        for slip in _slips(formula, entry, text).tier(tier):
+            budget -= len(text)
+            if budget < 0 or limits.time_used() > TIME_SHARE:
+                return
+            for filler in screen.passing(entry, slip.applied(text), slip.fillers):
+                yield entry, slip, filler
+
+
+def _editable_text(formula: Formula, entry: str) -> str:
+    """As typed, unless that is LaTeX, Mathematica or superscripts, where edits are not local."""
+    text, tree = formula.entries[entry]
+    return text if re.fullmatch(r"[A-Za-z0-9_ +\-*/^().;]*", text) else as_plain(tree)
+
+
+def _slips(formula: Formula, entry: str, text: str) -> Slips:
+    setting = formula.setting
+    names = tuple(name for name in setting.names.names if entry not in setting.lets.reach([name]))
+    return Slips(text, tokenize(text, setting.names, entry), names, setting.series.indices)
+
+
+class _Screen:
+    """Evaluates an edited formula at all probes and for all fillers in one pass."""
+
+    def __init__(self, formula: Formula, probes: Sequence[Probe]) -> None:
+        setting = formula.setting
+        self._names = setting.names.plus([HOLE])
+        self._lets = setting.lets
+        self._entries = {name: compiled(tree, FLOATS) for name, tree in setting.lets.entries}
+        self._entries[MAIN] = compiled(formula.tree, FLOATS)
+        self._values = {
+            name: np.array([[to_float(probe.values[name])] for probe in probes])
+            for name in probes[0].values
+        }
+        for name, evaluate in self._entries.items():
+            self._values[name] = evaluate(self._values)
+        self._exact = np.array([[to_float(probe.exact)] for probe in probes])
+        self._slack = (
+            SCREEN * np.maximum(np.abs(self._exact), 1e-4 * np.abs(self._exact).max()) + 1e-300
+        )
+        self._columns: dict[tuple[str, ...], Any] = {}
+        self._after = {
+            entry: [n for n in self._lets.trees if n != entry and entry in self._lets.reach([n])]
+            + [MAIN] * (entry != MAIN)
+            for entry in formula.entries
+        }
+
+    def passing(self, entry: str, text: str, fillers: tuple[str, ...]) -> list[str]:
+        try:
+            edited = compiled(parse(text, self._names, label=entry), FLOATS)
+        except InputError:
+            return []
+        values = {**self._values, HOLE: self._filled(fillers)}
+        values[entry] = edited(values)
+        for name in self._after[entry]:
+            values[name] = self._entries[name](values)
+        close = (np.abs(values[MAIN] - self._exact) <= self._slack).all(axis=0)
+        return [filler for filler, ok in zip(fillers or [""], close, strict=False) if ok]
+
+    def _filled(self, fillers: tuple[str, ...]) -> Any:
+        if fillers and fillers not in self._columns:
+            columns = (self._filler(text) + np.zeros_like(self._exact) for text in fillers)
+            self._columns[fillers] = np.hstack(list(columns))
+        return self._columns.get(fillers)
+
+    def _filler(self, text: str) -> Any:
+        if text in self._values:
+            return self._values[text]
+        try:
+            return (
+                float(text)
+                if text[0].isdigit()
+                else compiled(parse(text, self._names), FLOATS)(self._values)
+            )
+        except (InputError, ValueError):
+            return np.nan
+
+
+def _edit(formula: Formula, entry: str, slip: Slip, filler: str) -> Edit:
+    text, names = _editable_text(formula, entry), formula.setting.names
+    mended, tree = slip.applied(text, filler), parse(text, names, label=entry)
+    start, end = _context(tree, slip, [(t.start, t.end) for t in tokenize(text, names, entry)])
+    before, after = text[start:end], mended[start : end + len(mended) - len(text)]
+    span = (slip.start, slip.end) if slip.end > slip.start else (start, end)
+    return Edit(entry or formula.key, before.strip(), after.strip(), mended.strip(), tree, span)
+
+
+def _context(tree: Node, slip: Slip, tokens: list[tuple[int, int]]) -> tuple[int, int]:
+    """The smallest part that holds the edit and more, or else a few tokens on each side."""
+    spans = (node.span for node in tree.walk() if node.args and node.op not in ("neg", "inv"))
+    around = [
+        s for s in spans if s[0] <= slip.start and slip.end <= s[1] and s != (slip.start, slip.end)
+    ]
+    start, end = min(around, key=lambda span: span[1] - span[0], default=(0, 10**9))
+    if end - start <= CONTEXT + slip.end - slip.start:
+        return start, end
+    left = [first for first, last in tokens if last <= slip.start][-4:]
+    right = [last for first, last in tokens if first >= slip.end][:4]
+    return min([slip.start, *left]), max([slip.end, *right])

@@ -1,0 +1,106 @@
+"""Run an audit's tasks, in this process or in several."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing, contextmanager
+
+from trusscheck.audit.results import Derived, Findings, Options, Result
+from trusscheck.audit.sources import Work
+from trusscheck.audit.tasks import CurveTask, Done, Task, perform, perform_all
+from trusscheck.errors import InputError, Undecided
+from trusscheck.fem.solvers import AUTO, pick
+from trusscheck.study.curves import Comparison, Curve
+
+Progress = Callable[[int, int], None]  # tasks done, and in all
+
+BATCH = 20
+FEWEST_FOR_WORKERS = 8  # starting a worker costs about as much as three claims
+MOST_WORKERS = 8
+_ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def run(work: Work, options: Options, jobs: int = 1, progress: Progress | None = None) -> Findings:
+    """`jobs` of 0 uses every core. Results keep the files' order."""
+    if options.solver != AUTO:
+        pick(options.solver, 2)  # a bad name is one error, not one for each claim
+    curves = [CurveTask(plot.file, c) for plot in work.plots for c in plot.contenders]
+    tasks: list[Task] = [*work.claims, *work.derived, *curves]
+    done: dict[int, Done] = {}
+    with closing(_performed(tasks, options, jobs or _cores())) as finished:
+        for place, outcome in finished:
+            done[place] = outcome
+            if progress:
+                progress(len(done), len(tasks))
+    ordered = [done[place] for place in range(len(tasks))]
+    drawn = iter(ordered[len(tasks) - len(curves) :])
+    comparisons = []
+    for plot in work.plots:
+        own = [next(drawn) for _ in plot.contenders]
+        if found := tuple(curve for curve in own if isinstance(curve, Curve)):
+            comparisons.append(Comparison(plot.title, found, plot.note))
+    errors = [*work.errors, *(x for x in ordered if isinstance(x, InputError))]
+    return Findings(
+        options,
+        tuple(x for x in ordered if isinstance(x, Result)),
+        tuple(x for x in ordered if isinstance(x, Derived)),
+        tuple(comparisons),
+        tuple({str(error): error for error in errors}.values()),
+    )
+
+
+def _performed(
+    tasks: Sequence[Task], options: Options, jobs: int
+) -> Generator[tuple[int, Done], None, None]:
+    batches = _batches(tasks)
+    workers = min(jobs, len(batches))
+    if workers < 2 or len(tasks) < FEWEST_FOR_WORKERS:
+        yield from ((place, perform(task, options)) for place, task in enumerate(tasks))
+        return
+    with _pool(workers) as pool:
+        futures = {
+            pool.submit(perform_all, [tasks[place] for place in batch], options): batch
+            for batch in batches
+        }
+        for future in as_completed(futures):
+            yield from zip(futures[future], future.result(), strict=True)
+
+
+def _batches(tasks: Sequence[Task]) -> list[list[int]]:
+    """Tasks on one family share solves, so they go to one worker. The largest batch is first."""
+    by_family: dict[str, list[int]] = {}
+    for place, task in enumerate(tasks):
+        by_family.setdefault(task.series.family.file, []).append(place)
+    batches = (own[i : i + BATCH] for own in by_family.values() for i in range(0, len(own), BATCH))
+    return sorted(batches, key=len, reverse=True)
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    others = set(multiprocessing.active_children())
+    added = [name for name in _ONE_THREAD if name not in os.environ]
+    os.environ.update(dict.fromkeys(added, "1"))  # each worker has one core
+    pool = ProcessPoolExecutor(
+        workers,
+        multiprocessing.get_context("spawn"),
+        initializer=signal.signal,  # Ctrl-C is the parent's to handle
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    )
+    try:
+        yield pool
+    except BrokenProcessPool:
+        raise Undecided("a worker process died; run with --jobs 1 to see why") from None
+    finally:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        pool.shutdown(cancel_futures=True)
+        for name in added:
+            del os.environ[name]
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return min(MOST_WORKERS, len(allowed(0)) if allowed else os.cpu_count() or 1)

@@ -1,0 +1,90 @@
+"""The units of an audit's work: judge a claim, derive a formula, compute a curve."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from trusscheck.audit.checks import coefficients, formulas, limits, mechanisms, values
+from trusscheck.audit.claims import Claim, Entry
+from trusscheck.audit.results import Derived, Options, Outcome, Result, Verdict
+from trusscheck.audit.survey import survey
+from trusscheck.errors import InputError, Undecided, located
+from trusscheck.exact.induction import derive
+from trusscheck.exact.measures import Mechanism
+from trusscheck.limits import time_limit
+from trusscheck.model.series import Series
+from trusscheck.study.curves import Contender, Curve, curve
+from trusscheck.study.derivation import derivation, rigid_points
+
+CHECKS: Mapping[str, Callable[[Claim, Options], Outcome]] = {
+    "formula": formulas.check,
+    "value": values.check,
+    "terms": coefficients.check_terms,
+    "recurrence": coefficients.check_recurrence,
+    "limit": limits.check_limit,
+    "exceeds": limits.check_exceeds,
+    "mechanisms": mechanisms.check,
+}
+
+
+@dataclass(frozen=True)
+class CurveTask:
+    file: str
+    contender: Contender
+
+    @property
+    def series(self) -> Series:
+        return self.contender.series
+
+
+Task: TypeAlias = Claim | Entry | CurveTask
+Done: TypeAlias = Result | Derived | Curve | InputError
+
+
+def judge(claim: Claim, options: Options) -> Result:
+    """Neither `expect` nor `corrected` reaches the check of the claim as printed."""
+    with located(f"claim '{claim.id}'", file=claim.file):
+        outcome = _outcome(claim, options)
+        with located("corrected"):
+            correction = _outcome(claim.corrected, options) if claim.corrected else None
+    return Result(**vars(outcome), claim=claim, correction=correction)
+
+
+def perform(task: Task, options: Options) -> Done:
+    try:
+        if isinstance(task, Claim):
+            return judge(task, options)
+        with time_limit(options.time_limit):
+            return _derived(task, options) if isinstance(task, Entry) else _curve(task)
+    except InputError as error:
+        return error
+
+
+def perform_all(tasks: Sequence[Task], options: Options) -> list[Done]:
+    return [perform(task, options) for task in tasks]
+
+
+def _outcome(claim: Claim, options: Options) -> Outcome:
+    try:
+        with time_limit(options.time_limit):
+            return CHECKS[claim.kind](claim, options)
+    except Undecided as error:
+        return Outcome(Verdict.UNDECIDED, str(error))
+
+
+def _derived(entry: Entry, options: Options) -> Derived:
+    try:
+        with located(f"derived '{entry.id}'", file=entry.file):
+            found = derivation(entry.series)
+            checked = survey(entry.series, rigid_points(derive(entry.series)), options)
+    except (Undecided, Mechanism) as error:
+        return Derived(entry, None, reason=str(error))
+    return Derived(entry, found, checked.check() if checked else None)
+
+
+def _curve(task: CurveTask) -> Curve:
+    with located(f"curve '{task.contender.label}'", file=task.file):
+        try:
+            return curve(task.contender)
+        except Undecided as error:
+            raise InputError(str(error)) from None

@@ -1,0 +1,1 @@
+"""Questions about a truss that need no printed formula: solve, derive, compare, export."""

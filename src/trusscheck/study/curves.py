@@ -1,0 +1,207 @@
+"""Tinkov's study: deflection against the count, at a given span, height and total load."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from trusscheck.algebra.rewriting import coefficient, substitute
+from trusscheck.algebra.surd import (
+    Number,
+    generators,
+    is_constant,
+    is_zero,
+    symbol,
+    to_float,
+)
+from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.asymptotes import Growth, growths
+from trusscheck.exact.induction import derive, induce
+from trusscheck.exact.measures import Mechanism, measured
+from trusscheck.exact.samples import ABSENT, Gap, Sample
+from trusscheck.model.geometry import extent, length
+from trusscheck.model.series import Point, Series
+from trusscheck.notation import tree
+from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.grammar import parse
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.writing import fraction
+from trusscheck.study.display import decimal
+
+if TYPE_CHECKING:
+    import pandas
+
+LOAD = "~load"  # a stand-in for the factor that brings the load to its total
+MOST_COUNTS = 500
+
+
+@dataclass(frozen=True)
+class Contender:
+    label: str
+    series: Series
+    span: tree.Node
+    height: tree.Node
+    total_load: tree.Node
+    last: int
+
+    def __post_init__(self) -> None:
+        series, name = self.series, self.series.family.name
+        if len(series.indices) != 1:
+            raise InputError(f"{name} needs exactly one free count; fix the others with let")
+        if len(sizes := free_sizes(series)) != 2:
+            raise InputError(
+                f"{name} has the free sizes {', '.join(sizes) or '(none)'}; a span and a height "
+                "set exactly two, so fix any others with let"
+            )
+        if not 1 <= self.last <= MOST_COUNTS:
+            raise InputError(f"the last count must be from 1 to {MOST_COUNTS}")
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    index: str
+    values: Mapping[int, float | None]
+    """The deflection times EF at each count that has a truss. None marks a mechanism."""
+    asymptote: str
+
+    @property
+    def best(self) -> int | None:
+        """The count, among those shown, with the smallest deflection in size."""
+        rigid = {count: abs(value) for count, value in self.values.items() if value is not None}
+        return min(rigid, key=rigid.__getitem__, default=None)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    title: str
+    curves: tuple[Curve, ...]
+    note: str = ""
+
+    @property
+    def counts(self) -> list[int]:
+        return sorted({count for curve in self.curves for count in curve.values})
+
+    def crossings(self) -> list[tuple[str, str, int]]:
+        """(A, B, n): from n on, among the counts shown, A deflects more than B."""
+        found = []
+        for first, second in combinations(self.curves, 2):
+            both = ((n, first.values.get(n), second.values.get(n)) for n in self.counts)
+            ahead = [(n, x > y) for n, x, y in both if x is not None and y is not None and x != y]
+            swaps = [
+                now for before, now in zip(ahead, ahead[1:], strict=False) if before[1] != now[1]
+            ]
+            if swaps:
+                pair = (first, second) if swaps[-1][1] else (second, first)
+                found.append((pair[0].label, pair[1].label, swaps[-1][0]))
+        return found
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A column for each curve and a row for each count. A mechanism is NaN."""
+        import pandas
+
+        columns = {curve.label: pandas.Series(curve.values, dtype=float) for curve in self.curves}
+        return pandas.DataFrame(columns).rename_axis(self.curves[0].index)
+
+    def _repr_html_(self) -> Any:
+        return self.to_dataframe().to_html()
+
+
+def positive_number(text: str) -> tree.Node:
+    found = parse(text, Vocabulary())
+    try:
+        if to_float(exactly(found)({})) > 0:
+            return found
+    except ArithmeticError:
+        pass
+    raise InputError("expected a positive number")
+
+
+def free_sizes(series: Series) -> list[str]:
+    return [name for name in series.symbols if name in series.lets.free(series.family.sizes)]
+
+
+def curve(contender: Contender) -> Curve:
+    series = contender.series
+    values: dict[int, float | None] = {}
+    fault = InputError(f"{series.family.name} has no truss of that span and height")
+    for count in range(1, contender.last + 1):
+        scales = _scales(contender, (count,))
+        if isinstance(scales, Gap):
+            fault = scales.error or fault
+            continue
+        sizes, factor = _unpacked(series, scales)
+        if not series.admits((count,), sizes):
+            continue
+        try:
+            values[count] = to_float(measured(series.case((count,), sizes), bounds=True) * factor)
+        except Mechanism:
+            values[count] = None
+    if not values:
+        raise fault
+    return Curve(contender.label, series.indices[0], values, _asymptote(contender))
+
+
+@lru_cache(maxsize=512)
+def _scales(contender: Contender, point: Point) -> Sample:
+    """The sizes and the load factor, packed as one linear form so that induction can fit them."""
+    series, names = contender.series, free_sizes(contender.series)
+    ones = {name: symbol(name) if name in names else fmpq(1) for name in series.symbols}
+    try:
+        if not series.covers(point):
+            return ABSENT
+        case = series.case(point, ones)
+    except InputError as error:
+        return Gap(ABSENT.kind, error)
+    rows = []
+    for axis, wanted in enumerate((contender.span, contender.height)):
+        size = extent(case.truss, axis)
+        slopes = [coefficient(size, symbol(name)) for name in names]
+        rest = size - sum(k * symbol(name) for k, name in zip(slopes, names, strict=True))
+        if not is_constant(rest):
+            raise InputError(
+                f"{series.family.name}: its span and height are not linear in its sizes"
+            )
+        rows.append((*slopes, exactly(wanted)({}) - rest))
+    (a, b, p), (c, d, q) = rows
+    if is_zero(determinant := a * d - b * c):
+        raise InputError(f"{series.family.name}: a span and a height do not set its sizes")
+    sizes = dict(
+        zip(names, ((p * d - b * q) / determinant, (a * q - p * c) / determinant), strict=True)
+    )
+    total = substitute(sum(map(length, case.forces.values()), fmpq(0)), sizes)
+    factor = fmpq(1) if is_zero(total) else exactly(contender.total_load)({}) / total
+    return sum((value * symbol(name) for name, value in sizes.items()), factor * symbol(LOAD))
+
+
+def _unpacked(series: Series, scales: Number) -> tuple[dict[str, Number], Number]:
+    names = [*free_sizes(series), LOAD]
+    counters = frozenset(generators(scales)).difference(names)
+    parts = {name: coefficient(scales, symbol(name), counters) for name in names}
+    return {name: parts.get(name, fmpq(1)) for name in series.symbols}, parts[LOAD]
+
+
+def _asymptote(contender: Contender) -> str:
+    series = contender.series
+    try:
+        form, scales = derive(series), induce(series, partial(_scales, contender))
+
+        def scaling(like: Point, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
+            packed = scales.value(like, at)
+            return None if isinstance(packed, Gap) else _unpacked(series, packed)
+
+        found = growths(form, scaling, *scales.period)
+    except Undecided:
+        return "not found"
+    return " or ".join(_growth_text(growth, series.indices[0]) for growth in found) or "not found"
+
+
+def _growth_text(growth: Growth, index: str) -> str:
+    size = decimal(growth.coefficient, 6)
+    if growth.power == 0:
+        return f"→ {size}"
+    return f"~ {size} {as_text(tree.raised(tree.name(index), fraction(growth.power)))}"

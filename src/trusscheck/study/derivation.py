@@ -1,0 +1,174 @@
+"""A closed form with all that is said about it: recurrences, mechanisms, and the evidence."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from trusscheck.errors import InputError
+from trusscheck.exact.domains import CountRule, mechanism_rule, span_of, valid_counts
+from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid
+from trusscheck.exact.measures import Mechanism, velocity_field
+from trusscheck.exact.presentation import Presentation, present, present_form
+from trusscheck.exact.recurrences import Recurrence, recurrences
+from trusscheck.exact.samples import MECHANISM, Gap, sample
+from trusscheck.model.series import Point, Series
+from trusscheck.model.sizes import trial_sizes
+from trusscheck.model.truss import Fact
+from trusscheck.notation.printing import as_latex, as_python, as_text
+from trusscheck.notation.tree import Node
+from trusscheck.notation.writing import written
+from trusscheck.study.display import brief
+from trusscheck.study.frequency import Frequencies, frequencies
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The velocity field of a mechanism."""
+
+    counts: str
+    velocities: Mapping[str, tuple[Node, ...]]  # of the joints that move
+
+
+@dataclass(frozen=True)
+class Derivation:
+    presentation: Presentation
+    indices: tuple[str, ...]
+    valid: CountRule
+    evidence: str
+    exceptions: Mapping[str, Node]
+    """The values at the first few counts, where they break the pattern."""
+    recurrences: Mapping[str, list[Recurrence]]
+    mechanisms: CountRule | None
+    motion: Motion | None = None
+    frequency_sizes: str = ""
+    frequencies: tuple[tuple[str, Frequencies], ...] = ()
+
+    @property
+    def formula(self) -> str:
+        """Whole, in Python syntax."""
+        return as_python(self.presentation.whole)
+
+    @property
+    def expression(self) -> Any:
+        """The formula as a SymPy expression in positive symbols."""
+        from trusscheck.notation.symbolic import to_sympy
+
+        return to_sympy(self.presentation.whole, self.indices)
+
+    @property
+    def equations(self) -> list[tuple[str, Node]]:
+        """The formula, under the name "", then its coefficients and lengths."""
+        shown = self.presentation
+        return [("", shown.formula), *shown.coefficients.items(), *shown.lengths.items()]
+
+    @property
+    def latex(self) -> str:
+        rows = (
+            f"{as_latex(Node('name', text=name or 'Delta'))} &= {as_latex(tree)}"
+            for name, tree in self.equations
+        )
+        return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+    def remarks(self) -> Iterator[str]:
+        if self.indices:
+            where = self.valid.words
+            yield f"It holds {'at' if where == 'every count' else 'where'} {where}: {self.evidence}."
+        for counts, value in self.exceptions.items():
+            yield f"At {counts} the value is {as_text(value)}."
+        if self.mechanisms:
+            yield f"The truss is a mechanism where {self.mechanisms.words}."
+
+    def __str__(self) -> str:
+        lines = [f"  {name} = {as_text(x)}" if name else as_text(x) for name, x in self.equations]
+        lines += ["", *self.remarks()]
+        if texts := [r.text(name) for name, found in self.recurrences.items() for r in found]:
+            lines += ["", "Recurrences:", *(f"  {text}" for text in texts)]
+        if self.motion:
+            lines += ["", f"Velocities at {self.motion.counts} (other joints rest):"]
+            for joint, velocity in self.motion.velocities.items():
+                lines.append(f"  {joint}: ({', '.join(map(as_text, velocity))})")
+        if self.frequencies:
+            lines += ["", f"First frequency with unit masses, at {self.frequency_sizes}:"]
+            lines += [
+                f"  {counts}: Dunkerley {f.dunkerley:.6g}, true {f.first:.6g}, {f.shortfall:.1%} below"
+                for counts, f in self.frequencies
+            ]
+        return "\n".join(lines).rstrip()
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex}$$"
+
+
+def evidence(form: ClosedForm) -> str:
+    indices = form.series.indices
+    if not indices:
+        return "solved exactly"
+    fitted = f"{', '.join(indices)} = 1..{form.fitted}"
+    return f"fitted on {fitted} and confirmed exactly at {span_of(indices, form.confirmed)}"
+
+
+def summary(form: ClosedForm) -> Derivation:
+    """What a report shows beside a claim."""
+    series, shown = form.series, present_form(form)
+    early = sorted((p for p, v in form.early.items() if not isinstance(v, Gap)), key=by_size)
+    return Derivation(
+        shown,
+        series.indices,
+        valid_counts(form),
+        evidence(form),
+        {series.describe(point): present(form.early[point]).whole for point in early},
+        {},
+        mechanism_rule(form),
+    )
+
+
+def derivation(series: Series) -> Derivation:
+    try:
+        form = derive(series)
+    except NoClosedForm as error:
+        raise NoClosedForm(f"no closed form was found: {error}{_rigidity(series)}") from None
+    points = grid(form.fitted, len(series.indices))
+    loose = [point for point in points if sample(series, point) == MECHANISM]
+    if all(isinstance(piece, Gap) for piece in form.pieces.values()):
+        if not loose:
+            raise InputError(f"{series.family.name} has no truss at any large count")
+        raise Mechanism(series.asking(Fact.RIGIDITY).case(loose[0]).truss)
+    found = summary(form)
+    shown = found.presentation.coefficients
+    found = replace(found, recurrences={name: recurrences(c, form) for name, c in shown.items()})
+    if loose:
+        found = replace(found, motion=motion(series, next(filter(form.holds_at, loose), loose[0])))
+    return _with_frequencies(found, series, rigid_points(form))
+
+
+def rigid_points(form: ClosedForm) -> list[Point]:
+    points = grid(form.fitted, len(form.period))
+    return [point for point in points if not isinstance(sample(form.series, point), Gap)]
+
+
+def motion(series: Series, point: Point) -> Motion:
+    truss = series.asking(Fact.RIGIDITY).case(point).truss
+    field = zip(truss.joints, velocity_field(truss) or [], strict=False)
+    moving = {joint: tuple(map(written, velocity)) for joint, velocity in field if any(velocity)}
+    return Motion(series.describe(point), moving)
+
+
+def _rigidity(series: Series) -> str:
+    try:
+        rule = mechanism_rule(derive(series.asking(Fact.RIGIDITY)))
+    except NoClosedForm:
+        return ""
+    return f". The truss is a mechanism where {rule.words}" if rule else ""
+
+
+def _with_frequencies(found: Derivation, series: Series, points: list[Point]) -> Derivation:
+    points = [points[place] for place in (0, 1, 2, 4, 9) if place < len(points)]
+    sizes = next(trial_sizes(series, points[-1]), None) if points else None
+    if sizes is None or series.family.measures[str(series.measure)].kind != "dunkerley":
+        return found
+    rows = ((series.describe(p), frequencies(series.case(p, sizes))) for p in points)
+    return replace(
+        found,
+        frequency_sizes=", ".join(f"{name} = {brief(value)}" for name, value in sizes.items()),
+        frequencies=tuple((counts, row) for counts, row in rows if row),
+    )

@@ -1,0 +1,87 @@
+"""The exact value of one measure on one truss."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb
+
+from trusscheck.algebra.rewriting import settle
+from trusscheck.algebra.surd import Intractable, is_constant, to_float
+from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.measures import measured, measured_or_bounded
+from trusscheck.exact.presentation import Presentation, present
+from trusscheck.model.series import Series
+from trusscheck.model.truss import Case, DunkerleySum
+from trusscheck.notation.printing import as_latex, as_python, as_text
+from trusscheck.study.display import decimal
+from trusscheck.study.frequency import Frequencies, frequencies
+
+MOST_MASSES = 300  # the true frequency needs the whole flexibility matrix
+
+
+@dataclass(frozen=True)
+class Solution:
+    presentation: Presentation | None
+    value: float | None
+    """None while symbols remain."""
+    digits: str | None
+    """The value to 30 significant digits."""
+    frequencies: Frequencies | None = None
+    """For a Dunkerley sum at numeric sizes."""
+
+    @property
+    def exact(self) -> str | None:
+        """In Python syntax. None if the value is known only within rigorous bounds."""
+        return as_python(self.presentation.whole) if self.presentation else None
+
+    @property
+    def expression(self) -> Any:
+        """The exact value as a SymPy expression in positive symbols, or None."""
+        from trusscheck.notation.symbolic import to_sympy
+
+        return to_sympy(self.presentation.whole) if self.presentation else None
+
+    def __str__(self) -> str:
+        if self.presentation is None:
+            lines = [f"≈ {self.digits}", "(from rigorous bounds; the exact form is intractable)"]
+        else:
+            lines = [as_text(self.presentation.formula)]
+            lines += [f"{name} = {as_text(x)}" for name, x in self.presentation.lengths.items()]
+            lines += [f"≈ {self.value:.15g}"] if self.value is not None else []
+        if found := self.frequencies:
+            lines.append(
+                f"with unit masses: ω ≥ {found.dunkerley:.6g} by Dunkerley, {found.shortfall:.1%} "
+                f"below the true first frequency {found.first:.6g}"
+            )
+        return "\n".join(lines)
+
+    def _repr_latex_(self) -> str | None:
+        return f"${as_latex(self.presentation.whole)}$" if self.presentation else None
+
+
+def single_case(series: Series) -> Case:
+    """The one truss of a series whose counts are all fixed."""
+    if series.indices:
+        raise InputError(
+            f"give the count {series.indices[0]} a value, as --let {series.indices[0]}=3"
+        )
+    if not series.covers(()) or not (series.symbols or series.admits((), {})):
+        conditions = " and ".join(map(as_text, series.family.conditions))
+        raise InputError(f"{series.family.name} exists only where {conditions}")
+    return series.case(())
+
+
+def solution(series: Series) -> Solution:
+    case = single_case(series)
+    try:
+        value = measured(case) if series.symbols else measured_or_bounded(case)
+    except Intractable as error:
+        hint = f"; give {', '.join(series.symbols)} values with --let" if series.symbols else ""
+        raise Undecided(f"{error}{hint}") from None
+    value = settle(value, series.positives(()))
+    shown = None if isinstance(value, arb) else present(value, {*series.family.symbols})
+    if not is_constant(value):
+        return Solution(shown, None, None)
+    few = isinstance(case.measure, DunkerleySum) and len(case.measure.joints) <= MOST_MASSES
+    found = frequencies(case) if few and not series.symbols else None
+    return Solution(shown, to_float(value), decimal(value, 30), found)
