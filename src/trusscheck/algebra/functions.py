@@ -7,7 +7,7 @@ from math import lcm
 from flint import arb, fmpq
 
 from trusscheck import limits
-from trusscheck.algebra.radicals import absolute, sqrt
+from trusscheck.algebra.radicals import absolute, sqrt, weak_sign
 from trusscheck.algebra.rings import COUNTER, PI, Monomial, angle_of, cosine_name, terms_of
 from trusscheck.algebra.surd import (
     NO_ROOTS,
@@ -69,7 +69,7 @@ def power(base: Number, exponent: Number) -> Number:
         return power(base, mod(exponent, fmpq(2)))
     if not (is_constant(base) and is_constant(exponent)):
         raise Intractable("a power has an exponent that is neither whole nor a half")
-    bounded(base, abs(int(floor(enclose(exponent).mid()))) + 1)
+    bounded(base, int(abs(enclose(exponent)).upper().ceil().unique_fmpz()))
     if not enclose(base) > 0:
         raise Undefined("it raises a number that is not positive to a fractional power")
     return enclose(base) ** enclose(exponent)
@@ -79,7 +79,8 @@ def floor(value: Number) -> Number:
     if isinstance(value, fmpq):
         return fmpq(value.floor())
     if is_constant(value):
-        whole = bounded(enclose(value)).floor().unique_fmpz()
+        bounded(ball := enclose(value))
+        whole = ball.floor().unique_fmpz()
         if whole is None:
             raise Intractable("a number lies too near a whole number to be rounded")
         return fmpq(whole)
@@ -97,7 +98,13 @@ def mod(value: Number, modulus: Number) -> Number:
 
 
 def maximum(*values: Number) -> Number:
-    return reduce(lambda x, y: (x + y + absolute(x - y)) / 2, values)
+    return reduce(_larger, values)
+
+
+def _larger(first: Number, second: Number) -> Number:
+    if order := weak_sign(gap := first - second):
+        return first if order > 0 else second
+    return (first + second + absolute(gap)) / 2
 
 
 def minimum(*values: Number) -> Number:

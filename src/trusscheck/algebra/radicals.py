@@ -30,10 +30,9 @@ def weak_sign(value: Number) -> int:
     """1 if the value is plainly never negative, -1 if never positive, 0 if neither is plain."""
     if not isinstance(value, Surd):
         return 1 if value >= 0 else -1 if value < 0 else 0
-    if is_constant(value):
-        return weak_sign(enclose(value))
     signs = {evident_sign(poly) for poly in value.parts.values()}
-    return signs.pop() * evident_sign(value.den) if len(signs) == 1 else 0
+    found = signs.pop() * evident_sign(value.den) if len(signs) == 1 else 0
+    return weak_sign(enclose(value)) if not found and is_constant(value) else found
 
 
 def sign(value: Number) -> int:
@@ -48,7 +47,7 @@ def sign(value: Number) -> int:
 
 def _may_vanish(value: Number) -> bool:
     if not isinstance(value, Surd):
-        return not value != 0  # a ball differs from 0 only if it excludes 0
+        return bool(arb(value).contains(0))
     if not any(name.startswith(COUNTER) for name in generators(value)):
         return False
     plain = value.parts.get(NO_ROOTS)

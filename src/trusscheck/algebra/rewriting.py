@@ -69,7 +69,8 @@ def leading_coefficient(value: Number) -> fmpq:
     """A rational that scales with the value, so that value/it is the same for all multiples."""
     if not isinstance(value, Surd):
         return value
-    return value.parts[min(value.parts, key=sorted)].leading_coefficient()
+    first = NO_ROOTS if NO_ROOTS in value.parts else min(value.parts, key=sorted)
+    return value.parts[first].leading_coefficient()
 
 
 def replace_roots(value: Number, replace: Callable[[Root], Number | None]) -> Number:
@@ -94,7 +95,7 @@ def substitute(value: Number, values: Mapping[str, Number]) -> Number:
         return value
     new = {
         name: cos_sin(values[angle])[0]
-        if (angle := angle_of(name)) in values
+        if (angle := angle_of(name) or "") in values
         else values.get(name, symbol(name))
         for name in generators(value)
     }

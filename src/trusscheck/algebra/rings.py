@@ -56,8 +56,8 @@ def terms_of(poly: Poly) -> Iterator[tuple[Monomial, fmpq]]:
 def evident_sign(poly: Poly) -> int:
     """1 if the polynomial is plainly never negative, -1 if never positive, else 0."""
     values = poly.coeffs()
-    names = used_names(poly)
-    if len(values) == 2 and poly.total_degree() == len(names) == 1 and angle_of(*names):
+    names = used_names(poly) if len(values) == 2 else set()
+    if poly.total_degree() == len(names) == 1 and angle_of(*names):
         values = [values[1], values[0] + values[1]]  # linear in a cosine: its values at 0 and 1
     if all(value >= 0 for value in values):
         return 1

@@ -78,7 +78,10 @@ class Surd:
         return hash(repr(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Surd) and repr(self) == repr(other)
+        if not isinstance(other, Surd):
+            return False
+        left, right = _in_one_ring(self, other)
+        return left.parts == right.parts and bool(left.den == right.den)
 
     def __neg__(self) -> "Number":
         return Surd({roots: -poly for roots, poly in self.parts.items()}, self.den)
@@ -110,9 +113,16 @@ class Surd:
         if not isinstance(other, Surd):
             if not other:
                 return fmpq(0)
+            if other == 1:
+                return self
             return Surd({roots: poly * other for roots, poly in self.parts.items()}, self.den)
         left, right = _in_one_ring(self, other)
         _check_size(left, right)
+        if len(right.parts) == 1 and NO_ROOTS in right.parts:  # most products, and no root squares
+            factor = right.parts[NO_ROOTS]
+            return normal(
+                {roots: p * factor for roots, p in left.parts.items()}, left.den * right.den
+            )
         by_squared: dict[Roots, dict[Roots, Poly]] = {}
         for these, first in left.parts.items():
             for those, second in right.parts.items():
@@ -168,7 +178,9 @@ def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
     if not parts:
         return fmpq(0)
     if not den.is_one():
-        shared = reduce(lambda gcd, poly: gcd.gcd(poly), parts.values(), den)
+        shared = den
+        for poly in parts.values():
+            shared = shared.gcd(poly)
         shared *= den.leading_coefficient()
         if not shared.is_one():
             parts, den = {roots: poly / shared for roots, poly in parts.items()}, den / shared

@@ -159,7 +159,7 @@ def _excuse_folding(gap: Number, exact: Number, series: Series, point: Point) ->
         sorted(r for r in exact.roots if r.inside is not None) if isinstance(exact, Surd) else []
     )
     for signs in product((1, -1), repeat=len(folds)) if 0 < len(folds) <= 6 else ():
-        sides = {root: sign * root.inside for root, sign in zip(folds, signs, strict=True)}
+        sides = {root: sign * (root.inside or 0) for root, sign in zip(folds, signs, strict=True)}
         if is_zero(replace_roots(gap, sides.get)):
             where = " and ".join(f"{as_text(written(side))} > 0" for side in sides.values())
             at = f"at {series.describe(point)} " if point else ""

@@ -73,18 +73,10 @@ def read_setting(
     symbols: list[str] | None = None,
     condition: str | None = None,
 ) -> Setting:
-    """A load or a measure may go unnamed where the family has only one."""
-    family = families(table.model)
-    measure = table.measure or measure or _only(family.measures)
-    if measure is None:
-        raise InputError(
-            f"name a measure; {family.name} has {', '.join(family.measures) or 'none'}"
-        )
-    load = table.load if table.load or isinstance(measure, Fact) else _only(family.loads)
     return set_up(
-        family,
-        load,
-        measure,
+        families(table.model),
+        table.load,
+        table.measure or measure,
         let=table.let,
         indices=table.indices,
         symbols=symbols or (),
@@ -157,7 +149,3 @@ def _corrected(claim: Claim, changes: Mapping[str, Any], families: Families) -> 
     if idle := [key for key in added if fixed.setting.names.find(key) not in used]:
         raise InputError(unknown("let entry", idle[0], [*claim.table.let, claim.kind]))
     return fixed
-
-
-def _only(names: Mapping[str, object]) -> str | None:
-    return next(iter(names)) if len(names) == 1 else None

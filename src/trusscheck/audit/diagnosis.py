@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import prod
 
 from flint import fmpq
 
@@ -19,7 +20,7 @@ from trusscheck.model.series import Point
 from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.printing import as_text
-from trusscheck.notation.tree import inlined
+from trusscheck.notation.tree import Node, inlined, number, times
 from trusscheck.study.display import brief, spelt_out
 
 LONGEST = 300  # characters; a longer difference explains nothing
@@ -103,6 +104,18 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
         if not early and first_failure(fit, agrees, beside=form) is None:
             shown = present_form(fit)
             lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
-            whole = as_text(inlined(shown.formula, shown.coefficients))
+            whole = as_text(_flattened(inlined(shown.formula, shown.coefficients)))
             return f"printed - exact = {whole}{''.join(lengths)}"
     return None
+
+
+def _flattened(node: Node) -> Node:
+    """(x/2) y/(2z) as x y/(4z)."""
+    if node.op != "mul":
+        return node
+    parts = [part for arg in node.args for part in (arg.args if arg.op == "mul" else [arg])]
+    numbers = [p for p in parts if p.op == "inv" and p.args[0].op == "number"]
+    divisor = number(prod(int(p.args[0].value) for p in numbers))
+    rest = [part for part in parts if part not in numbers]
+    below = [part.args[0] for part in rest if part.op == "inv"]
+    return times([part for part in rest if part.op != "inv"], [divisor, *below])

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from trusscheck.files.schema import Expression, File, Table, Texts, Word, keyword
+from trusscheck.files.reading import keyword
+from trusscheck.files.schema import Expression, File, Table, Texts, Word
 
 Count = Literal["joints", "bars", "support rods", "rods"]
 Expected = Literal["match", "typo", "mismatch", "mechanism", "undecided"]

@@ -51,7 +51,9 @@ def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST
         form, why = None, str(error)
         probes = near({*landmarks, *series.family.landmarks}, covered[0])
         covered += (p for p in probes if max(p) <= FARTHEST_PROBE and series.covers(p))
-    rigid, symbolic, loose = [], set(), []
+    rigid: list[Point] = []
+    loose: list[Point] = []
+    symbolic = set()
     tractable = True
     for point in in_time(sorted(set(covered), key=by_size)):
         try:

@@ -11,8 +11,8 @@ from trusscheck.audit.claims import Claim, Entry, Families, read_claim, read_set
 from trusscheck.audit.schema import ClaimFile, ComparisonTable
 from trusscheck.errors import InputError, located
 from trusscheck.files.bundled import display_name, family_path
-from trusscheck.files.reading import read_table
-from trusscheck.files.schema import lookup, validated
+from trusscheck.files.reading import lookup, read_table
+from trusscheck.files.schema import validated
 from trusscheck.model.family import Family, load_family
 from trusscheck.study.curves import Contender, positive_number
 

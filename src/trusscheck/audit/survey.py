@@ -25,8 +25,8 @@ from trusscheck.study.display import brief
 
 TOLERANCE = 1e-9
 STEPS = 192  # of each symbol's range: a grid of 1/64 for the sizes
-MOST_COUNTS = 10
-MOST_JOINTS = 120  # for a drawn count after the first; the solvers' cost is cubic
+MOST_COUNTS = 8
+MOST_WORK = 180  # unknowns times solves, for a drawn count after the first two
 LARGEST_SOLVED = 700
 # Hypothesis mixes integer literals from the project's loaded modules into its draws. Drawing
 # where no literal lies keeps a seed's draws the same whatever has been imported.
@@ -83,7 +83,7 @@ def _survey(series: Series, points: tuple[Point, ...], options: Options) -> Surv
         return None
     if len(first.truss.joints) > LARGEST_SOLVED:
         raise Undecided(f"FEM is not run on trusses of more than {LARGEST_SOLVED} joints")
-    small = [p for p, case in cases.items() if case is first or _cost(case) <= MOST_JOINTS]
+    small = [p for i, (p, case) in enumerate(cases.items()) if i < 2 or _cost(case) <= MOST_WORK]
     trial = _Trial(series, pick(options.solver, first.truss.dimensions))
     if failure := trial.search({point: anchors[point] or {} for point in small}, options):
         sizes = (f"{name} = {brief(value)}" for name, value in failure.sizes.items())
@@ -103,7 +103,7 @@ def _survey(series: Series, points: tuple[Point, ...], options: Options) -> Surv
 
 def _cost(case: Case) -> int:
     solves = len(case.measure.joints) if isinstance(case.measure, DunkerleySum) else 1
-    return len(case.truss.joints) * solves
+    return len(case.truss.joints) * case.truss.dimensions * solves
 
 
 class _Trial:

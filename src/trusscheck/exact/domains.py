@@ -14,6 +14,13 @@ class CountRule:
     words: str  # "n is even"
     condition: str  # "mod(n, 2) == 0", as an `if` reads it
 
+    @property
+    def phrase(self) -> str:
+        return "at every count" if self == EVERY_COUNT else f"where {self.words}"
+
+
+EVERY_COUNT = CountRule("every count", "1 == 1")
+
 
 def mechanism_rule(form: ClosedForm) -> CountRule | None:
     """None if the truss is rigid at every count."""
@@ -95,7 +102,7 @@ def _starts(form: ClosedForm) -> list[CountRule]:
 
 
 def _all(rules: list[CountRule]) -> CountRule:
-    return _joined("and", rules) if rules else CountRule("every count", "1 == 1")
+    return _joined("and", rules) if rules else EVERY_COUNT
 
 
 def _joined(word: str, rules: list[CountRule]) -> CountRule:

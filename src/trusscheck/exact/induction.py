@@ -10,7 +10,7 @@ from trusscheck.algebra.rewriting import settle, substitute
 from trusscheck.algebra.surd import Intractable, Number, Undefined, is_zero, symbols
 from trusscheck.errors import LimitError, Undecided
 from trusscheck.exact.patterns import fit_pattern, lengths_multiply
-from trusscheck.exact.samples import Gap, Sample, sample
+from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
 from trusscheck.exact.sequences import SPARE
 from trusscheck.model.series import Point, Series
 
@@ -122,10 +122,10 @@ def induce(
 
 def _raise_fault(table: Mapping[Point, Sample]) -> None:
     """A family that can be built at no count has a mistake in it."""
-    if all(gap.error or gap.kind == "absent" for gap in table.values()):
-        for gap in table.values():
-            if gap.error:
-                raise gap.error
+    gaps = [gap for gap in table.values() if isinstance(gap, Gap)]
+    errors = [gap.error for gap in gaps if gap.error]
+    if errors and all(gap.error or gap == ABSENT for gap in gaps):
+        raise errors[0]
 
 
 def _fits(series: Series, table: Mapping[Point, Sample], reach: int) -> Iterator[ClosedForm]:
@@ -177,9 +177,9 @@ def _unused_points(form: ClosedForm) -> set[Point]:
     if not dimensions:
         return set()
     ahead = max(8, *form.period) if dimensions == 1 else 0
-    points = {(reach + step,) for step in range(1, ahead + 1)}
+    points: set[Point] = {(reach + step,) for step in range(1, ahead + 1)}
     points |= set(product(*(range(reach + 1, reach + period + 1) for period in form.period)))
-    far = max(2 * reach + 1, 101 if dimensions == 1 else 3 * reach)
+    far = max(2 * reach + 1, 61 if dimensions == 1 else 3 * reach)
     beyond = list(
         product(*(range(far + 2 * i, far + 2 * i + p) for i, p in enumerate(form.period)))
     )

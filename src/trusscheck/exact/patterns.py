@@ -1,7 +1,7 @@
 """Find one expression in the indices that gives a whole table of exact values."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from flint import fmpq
 
@@ -21,6 +21,7 @@ from trusscheck.exact.sequences import fit_grid
 from trusscheck.model.series import Point
 
 Table: TypeAlias = Mapping[Point, Number]
+Part = TypeVar("Part")
 
 MOST_MOVING_ROOTS = 4
 
@@ -98,7 +99,7 @@ def _moving_factors(table: Table) -> set[Number]:
     return _moving([known[den] for den in dens])
 
 
-def _moving(seen: list[set[Number]]) -> set[Number]:
+def _moving(seen: list[set[Part]]) -> set[Part]:
     """What shows at two counts at most, provided that the last count has such a thing."""
     rare = {item for items in seen for item in items if sum(item in s for s in seen) <= 2}
     return rare if seen[-1] & rare else set()

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from trusscheck.algebra.surd import Number, is_zero, symbol
 from trusscheck.exact.induction import ClosedForm
 from trusscheck.exact.samples import Gap
-from trusscheck.model.series import Point
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
 
@@ -55,7 +55,7 @@ def gap_period(form: ClosedForm, axis: int, kind: Callable[[object], object] | N
     )
 
 
-def shifted(point: Sequence[Number], axis: int, by: int) -> Point:
+def shifted(point: Sequence[Any], axis: int, by: int) -> tuple[Any, ...]:
     return (*point[:axis], point[axis] + by, *point[axis + 1 :])
 
 

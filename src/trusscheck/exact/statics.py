@@ -7,7 +7,7 @@ elimination runs in rationals.
 """
 
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from flint import arb, fmpq
@@ -180,7 +180,16 @@ class Statics:
         if stiffness is None:
             return fmpq(0)
         vector = self._true_vector(rod)
-        return dot(vector, vector) * (self.length(vector) if is_bar else 1) / stiffness
+        if not is_bar:
+            return dot(vector, vector) / stiffness
+        if self._bounds or any(isinstance(x, arb) for x in (*vector, stiffness)):
+            return self.length(vector) ** 3 / stiffness
+        return _bar_flexibility(vector, stiffness)
+
+
+@lru_cache(maxsize=1024)  # the same few bars recur in every truss of a family
+def _bar_flexibility(vector: Vector, stiffness: Number) -> Number:
+    return length(vector) ** 3 / stiffness
 
 
 def _scaled(places: list[Number]) -> tuple[Number, list[Number]]:

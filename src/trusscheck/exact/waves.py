@@ -1,7 +1,7 @@
 """Join the pieces of a periodic closed form into one formula, with terms such as (-1)^n."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 
 from flint import fmpq, fmpq_mat
 
@@ -28,7 +28,7 @@ def combined(form: ClosedForm) -> tuple[Number, dict[str, Node]]:
         if fmpq_mat([*rows, row]).rank() > len(rows):
             basis.append(waves)
             rows.append(row)
-    names = {wave: f"~{place:02}" for place, wave in enumerate(dict.fromkeys(sum(basis, [])))}
+    names = {wave: f"~{place:02}" for place, wave in enumerate(dict.fromkeys(chain(*basis)))}
     weights = fmpq_mat(rows).inv()
     total: Number = fmpq(0)
     for column, waves in enumerate(basis):

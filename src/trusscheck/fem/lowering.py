@@ -10,7 +10,7 @@ from trusscheck.algebra.surd import to_float
 from trusscheck.fem.protocol import Structure
 from trusscheck.model.truss import Forces, Truss, Vector
 
-Array: TypeAlias = NDArray[np.floating[Any]]
+Array: TypeAlias = NDArray[Any]
 
 
 @dataclass(frozen=True)

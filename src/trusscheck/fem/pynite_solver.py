@@ -24,6 +24,6 @@ def solve(structure: Structure) -> list[tuple[float, ...]]:
         length = math.dist(structure.joints[start], structure.joints[end])
         model.add_spring(f"S{number}", str(start), str(end), stiffness / length)
     with contextlib.redirect_stdout(io.StringIO()):  # it prints its complaints
-        model.analyze_linear(check_stability=False)
+        model.analyze_linear(check_stability=False, sparse=len(structure.joints) > 60)
     nodes = (model.nodes[str(joint)] for joint in range(len(structure.joints)))
     return [tuple(float(getattr(n, f"D{axis}")[COMBINATION]) for axis in axes) for n in nodes]

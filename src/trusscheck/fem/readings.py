@@ -90,7 +90,7 @@ def condition_number(truss: Truss) -> float:
     return float(singular.max() / singular.min()) ** 2 if len(singular) else 1.0
 
 
-def _bars(structure: Structure) -> tuple[np.ndarray, np.ndarray, Array, Array]:
+def _bars(structure: Structure) -> tuple[Array, Array, Array, Array]:
     """Start joints, end joints, unit vectors, and EF over length."""
     table, joints = np.array(structure.bars).reshape(-1, 3), np.array(structure.joints)
     starts, ends = table[:, 0].astype(int), table[:, 1].astype(int)

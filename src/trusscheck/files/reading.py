@@ -34,6 +34,17 @@ def read_table(path: Path) -> dict[str, Any]:
         raise LimitError(f"a number is past the limit of {limits.NUMBER_DIGITS} digits") from None
 
 
+def keyword(value: object) -> object:
+    """The format's own words match in any letter case."""
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def lookup(table: object, key: str) -> Any:
+    """A key of a table that is not validated yet."""
+    items = table.items() if isinstance(table, dict) else ()
+    return next((value for typed, value in items if keyword(typed) == key), None)
+
+
 def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:

@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from trusscheck.errors import InputError, unknown
+from trusscheck.files.reading import lookup
 
 FORMAT = 1
 
@@ -29,11 +30,6 @@ def _expression(value: object) -> object:
 
 def _word(value: object) -> object:
     return value.strip() if isinstance(value, str) else _expression(value)
-
-
-def keyword(value: object) -> object:
-    """The format's own words match in any letter case."""
-    return value.strip().lower() if isinstance(value, str) else value
 
 
 def as_list(value: object) -> object:
@@ -84,12 +80,6 @@ class File(Table):
 AnyFile = TypeVar("AnyFile", bound=File)
 
 
-def lookup(table: object, key: str) -> Any:
-    """A key of a table that is not validated yet."""
-    items = table.items() if isinstance(table, dict) else ()
-    return next((value for typed, value in items if keyword(typed) == key), None)
-
-
 def validated(schema: type[AnyFile], table: Mapping[str, Any]) -> AnyFile:
     version = lookup(table, "format")
     if isinstance(version, int) and version > FORMAT:
@@ -116,8 +106,8 @@ _CAUSES: dict[str, Callable[[Mapping[str, Any]], str]] = {
 
 
 def _explained(fault: Mapping[str, Any], table: Mapping[str, Any]) -> InputError:
-    cause = _CAUSES.get(fault["type"], lambda _: fault["msg"].replace(" after validation", ""))
-    error = InputError(cause(fault))
+    cause = _CAUSES.get(fault["type"])
+    error = InputError(cause(fault) if cause else fault["msg"].replace(" after validation", ""))
     steps: list[str] = []
     here: Any = table
     for step in fault["loc"][: -1 if fault["type"] == "missing" else None]:

@@ -7,6 +7,13 @@ from pathlib import Path
 from trusscheck.errors import InputError
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that plainly cannot be written to, without making it."""
+    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: cannot be written: {existing} is not a writable folder")
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """All are written aside first, and renamed into place only when all are whole."""
     drafts = {path: path.with_name(f".{path.name}.{os.getpid()}.part") for path in contents}

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from trusscheck import limits
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.surd import Number, Undefined, is_zero
+from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero
 from trusscheck.errors import InputError, LimitError, located, unknown
 from trusscheck.model import truss as parts
 from trusscheck.model.family import Family
@@ -198,7 +198,7 @@ class Assembly:
 
 def _coincide(first: Number, second: Number) -> bool:
     if isinstance(first, arb) or isinstance(second, arb):
-        return not first - second != 0  # balls differ only when they are disjoint
+        return bool(enclose(first - second).contains(0))
     return bool(first == second)
 
 

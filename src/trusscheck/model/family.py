@@ -8,8 +8,8 @@ from typing import Any
 
 from trusscheck.errors import InputError, located, unknown
 from trusscheck.files.bundled import display_name, family_path
-from trusscheck.files.reading import read_table
-from trusscheck.files.schema import lookup, validated
+from trusscheck.files.reading import lookup, read_table
+from trusscheck.files.schema import validated
 from trusscheck.model.rules import JointName, Rule, read_loops
 from trusscheck.model.schema import FamilyFile, Layout, MeasureTable, RuleTable, SupportTable
 from trusscheck.model.truss import AXES
@@ -201,7 +201,9 @@ class _Reader:
             self.rule(f"{entry} #{place}", mass, [mass.joint])
             for place, mass in enumerate(table.dunkerley or [], 1)
         )
-        return MeasureRule(kind, self.rule(entry, RuleTable(), joints, table.along), masses)
+        return MeasureRule(
+            kind, self.rule(entry, RuleTable.model_validate({}), joints, table.along), masses
+        )
 
 
 def _stiff(bar: Rule, default: Node | None) -> Rule:

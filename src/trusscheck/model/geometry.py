@@ -22,7 +22,7 @@ def offset(start: Vector, end: Vector) -> Vector:
 
 
 def extent(truss: Truss, axis: int) -> Number:
-    places = [position[axis] for position in truss.positions]
+    places = list(dict.fromkeys(position[axis] for position in truss.positions))
     return maximum(*places) - minimum(*places)
 
 

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from trusscheck.files.schema import Expression, File, Table, Texts, Word, as_list, keyword
+from trusscheck.files.reading import keyword
+from trusscheck.files.schema import Expression, File, Table, Texts, Word, as_list
 
 Vector = Annotated[list[Expression], Field(min_length=2, max_length=3)]
 Pair = Annotated[list[Word], Field(min_length=2, max_length=2)]

@@ -145,14 +145,14 @@ class Setting:
 def set_up(
     family: Family,
     load: str | None,
-    measure: str | Fact,
+    measure: str | Fact | None,
     *,
     let: Mapping[str, str] | None = None,
     indices: Sequence[str] = (),
     symbols: Sequence[str] = (),
     condition: str | None = None,
 ) -> Setting:
-    _check_choice(family, load, measure)
+    load, measure = _chosen(family, load, measure)
     new_indices = [index for index in indices if index not in family.counts]
     new_symbols = [name for name in symbols if name not in family.symbols]
     with located("indices and symbols"):
@@ -177,21 +177,29 @@ def set_up(
     return Setting(series.trimmed(), names, lets, texts)
 
 
-def needs_load(family: Family, measure: str | Fact) -> bool:
-    return isinstance(measure, str) and family.measures[measure].kind in (
-        "joint",
-        "bar",
-        "reaction",
-    )
+def only_choice(names: Mapping[str, object]) -> str | None:
+    return next(iter(names)) if len(names) == 1 else None
 
 
-def _check_choice(family: Family, load: str | None, measure: str | Fact) -> None:
+def _chosen(
+    family: Family, load: str | None, measure: str | Fact | None
+) -> tuple[str | None, str | Fact]:
+    """A load or a measure may go unnamed where the family has only one."""
     if load is not None and load not in family.loads:
         raise InputError(f"{family.name}: {unknown('load', load, family.loads)}")
-    if isinstance(measure, str) and measure not in family.measures:
+    if (measure := measure or only_choice(family.measures)) is None:
+        raise InputError(
+            f"name a measure; {family.name} has {', '.join(family.measures) or 'none'}"
+        )
+    if isinstance(measure, Fact):
+        return load, measure
+    if measure not in family.measures:
         raise InputError(f"{family.name}: {unknown('measure', measure, family.measures)}")
-    if load is None and needs_load(family, measure):
+    if family.measures[measure].kind in ("dunkerley", "distance"):
+        return None, measure  # they depend on no load
+    if (load := load or only_choice(family.loads)) is None:
         raise InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+    return load, measure
 
 
 @contextmanager

@@ -28,7 +28,7 @@ def _relation(holds: Callable[[int, int], Any]) -> Callable[[Number, Number], bo
 
 
 def _divide(above: Number, below: Number) -> Number:
-    if isinstance(below, arb) and not below != 0:
+    if isinstance(below, arb) and below.contains(0):
         raise Intractable("a divisor cannot be told from zero")
     return above / below
 

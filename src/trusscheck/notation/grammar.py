@@ -49,7 +49,7 @@ def _parse(text: str, tokens: list[Token], *, condition: bool) -> Node:
     if not tokens:
         raise InputError("it is empty")
     try:
-        tree: Any = _parser().parse(bracketed(tokens, text))  # type: ignore[arg-type]
+        tree: Any = _parser().parse(bracketed(tokens, text))
         _check_kinds(tree, condition=condition)
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":

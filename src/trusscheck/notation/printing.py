@@ -32,7 +32,7 @@ class Printer(ABC):
             case "pow":
                 return self.power(*node.args)
             case "not":
-                return "not " + self.show(node.args[0], SUM)
+                return self.operator("not").lstrip() + self.show(node.args[0], SUM)
             case "and" | "or":
                 parts = (
                     self.show(arg, LOGIC if arg.op in COMPARISONS else SUM) for arg in node.args

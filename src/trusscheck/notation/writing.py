@@ -53,7 +53,9 @@ def factored(value: Number, stand_ins: Mapping[str, Node]) -> tuple[fmpq, list[N
     top, above = factors(shared)
     bottom, below = factors(denominator(value))
     pieces = [*above, *((f, -p) for f, p in below), (rest, 1)]
-    constant, over, under = top / bottom, [], []
+    constant = top / bottom
+    over: list[Node] = []
+    under: list[Node] = []
     for factor, power in sorted(pieces, key=lambda piece: _reading_order(piece[0])):
         terms = sorted(expand(factor).items(), key=lambda item: _term_order(item[0], stand_ins))
         content = reduce(fmpq.gcd, (c for _, c in terms), fmpq(0)) * (1 if terms[0][1] > 0 else -1)

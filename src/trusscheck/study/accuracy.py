@@ -14,7 +14,7 @@ from trusscheck.fem.solvers import NamedSolver, pick
 from trusscheck.model.family import Family, load_family
 from trusscheck.model.series import Series, set_up
 from trusscheck.model.truss import Fact
-from trusscheck.study.benchmark import benchmark
+from trusscheck.study.benchmark import solved_benchmark
 
 COUNTS = (2, 5, 10, 20, 50, 100, 200)
 SLENDERNESS = (1, 4, 16, 64, 256)
@@ -48,7 +48,7 @@ def accuracy(
     solvers: Sequence[str],
     counts: Sequence[int] = COUNTS,
     slenderness: Sequence[int] = SLENDERNESS,
-    progress: Callable[[], None] = lambda: None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Accuracy:
     """On the Pratt truss under a central force. Slenderness is a panel's length over its depth."""
     if min([*counts, *slenderness]) < 1:
@@ -58,7 +58,7 @@ def accuracy(
     digits: dict[str, dict[tuple[int, int], float]] = {solver.name: {} for solver in named}
     for count in counts:
         for ratio in slenderness:
-            case = benchmark(_series(family, count, a="1", b=f"1/{ratio}"), family.name)
+            case = solved_benchmark(_series(family, count, a="1", b=f"1/{ratio}"), family.name)
             for solver in named:
                 try:
                     error = case.error_of(solver.solve)
@@ -66,7 +66,7 @@ def accuracy(
                     error = math.inf
                 right = -math.log10(error) if error else MOST_DIGITS
                 digits[solver.name][count, ratio] = min(max(right, 0.0), MOST_DIGITS)
-            progress()
+            progress(len(digits[named[0].name]), len(counts) * len(slenderness))
     results = (SolverAccuracy(s.name, digits[s.name], *_mechanisms_noticed(s)) for s in named)
     return Accuracy(family.title, tuple(counts), tuple(slenderness), tuple(results))
 

@@ -1,8 +1,7 @@
 """A truss in floats with its exact answer: a test case for any solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -59,12 +58,8 @@ class Benchmark:
         return self.name
 
 
-def benchmark(series: Series, name: str) -> Benchmark:
+def solved_benchmark(series: Series, name: str) -> Benchmark:
     case = single_case(series)
     exact = fields(case, bounds=True)
     moved = rows(np.array([floats(vector) for vector in exact.displacements]))
     return Benchmark(name, case, moved, tuple(map(to_float, exact.bar_forces)))
-
-
-def plain_values(values: Mapping[str, Any]) -> str:
-    return ",".join(f"{name}={value}" for name, value in values.items())

@@ -1,16 +1,20 @@
 """Tinkov's study: deflection against the count, at a given span, height and total load."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from trusscheck.algebra.rewriting import coefficient, substitute
 from trusscheck.algebra.surd import (
+    Intractable,
     Number,
+    enclose,
     generators,
     is_constant,
     is_zero,
@@ -21,9 +25,10 @@ from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.asymptotes import Growth, growths
 from trusscheck.exact.induction import derive, induce
 from trusscheck.exact.measures import Mechanism, measured
-from trusscheck.exact.samples import ABSENT, Gap, Sample
+from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
 from trusscheck.model.geometry import extent, length
 from trusscheck.model.series import Point, Series
+from trusscheck.model.sizes import Sizes
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
@@ -92,9 +97,7 @@ class Comparison:
         for first, second in combinations(self.curves, 2):
             both = ((n, first.values.get(n), second.values.get(n)) for n in self.counts)
             ahead = [(n, x > y) for n, x, y in both if x is not None and y is not None and x != y]
-            swaps = [
-                now for before, now in zip(ahead, ahead[1:], strict=False) if before[1] != now[1]
-            ]
+            swaps = [now for before, now in pairwise(ahead) if before[1] != now[1]]
             if swaps:
                 pair = (first, second) if swaps[-1][1] else (second, first)
                 found.append((pair[0].label, pair[1].label, swaps[-1][0]))
@@ -137,19 +140,28 @@ def curve(contender: Contender) -> Curve:
         sizes, factor = _unpacked(series, scales)
         if not series.admits((count,), sizes):
             continue
-        try:
-            values[count] = to_float(measured(series.case((count,), sizes), bounds=True) * factor)
-        except Mechanism:
-            values[count] = None
+        values[count] = _value(series, (count,), sizes, factor)
     if not values:
         raise fault
     return Curve(contender.label, series.indices[0], values, _asymptote(contender))
 
 
+def _value(series: Series, point: Point, sizes: Sizes, factor: Number) -> float | None:
+    with suppress(Intractable):
+        if isinstance(symbolic := sample(series, point), Gap):
+            return None
+        if (ball := enclose(symbolic, sizes)).is_finite():
+            return to_float(ball * factor)
+    try:
+        return to_float(measured(series.case(point, sizes), bounds=True) * factor)
+    except Mechanism:
+        return None
+
+
 @lru_cache(maxsize=512)
-def _scales(contender: Contender, point: Point) -> Sample:
-    """The sizes and the load factor, packed as one linear form so that induction can fit them."""
-    series, names = contender.series, free_sizes(contender.series)
+def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Gap:
+    """The span, the height and the total load, in the free sizes. Other symbols are 1."""
+    names = free_sizes(series)
     ones = {name: symbol(name) if name in names else fmpq(1) for name in series.symbols}
     try:
         if not series.covers(point):
@@ -157,9 +169,19 @@ def _scales(contender: Contender, point: Point) -> Sample:
         case = series.case(point, ones)
     except InputError as error:
         return Gap(ABSENT.kind, error)
+    forces = Counter(case.forces.values())
+    total = sum((times * length(force) for force, times in forces.items()), fmpq(0))
+    return extent(case.truss, 0), extent(case.truss, 1), total
+
+
+@lru_cache(maxsize=512)
+def _scales(contender: Contender, point: Point) -> Sample:
+    """The sizes and the load factor, packed as one linear form so that induction can fit them."""
+    series, names = contender.series, free_sizes(contender.series)
+    if isinstance(outline := _outline(series, point), Gap):
+        return outline
     rows = []
-    for axis, wanted in enumerate((contender.span, contender.height)):
-        size = extent(case.truss, axis)
+    for size, wanted in zip(outline, (contender.span, contender.height), strict=False):
         slopes = [coefficient(size, symbol(name)) for name in names]
         rest = size - sum(k * symbol(name) for k, name in zip(slopes, names, strict=True))
         if not is_constant(rest):
@@ -173,7 +195,7 @@ def _scales(contender: Contender, point: Point) -> Sample:
     sizes = dict(
         zip(names, ((p * d - b * q) / determinant, (a * q - p * c) / determinant), strict=True)
     )
-    total = substitute(sum(map(length, case.forces.values()), fmpq(0)), sizes)
+    total = substitute(outline[2], sizes)
     factor = fmpq(1) if is_zero(total) else exactly(contender.total_load)({}) / total
     return sum((value * symbol(name) for name, value in sizes.items()), factor * symbol(LOAD))
 

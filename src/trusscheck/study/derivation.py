@@ -71,12 +71,11 @@ class Derivation:
 
     def remarks(self) -> Iterator[str]:
         if self.indices:
-            where = self.valid.words
-            yield f"It holds {'at' if where == 'every count' else 'where'} {where}: {self.evidence}."
+            yield f"It holds {self.valid.phrase}: {self.evidence}."
         for counts, value in self.exceptions.items():
             yield f"At {counts} the value is {as_text(value)}."
         if self.mechanisms:
-            yield f"The truss is a mechanism where {self.mechanisms.words}."
+            yield f"The truss is a mechanism {self.mechanisms.phrase}."
 
     def __str__(self) -> str:
         lines = [f"  {name} = {as_text(x)}" if name else as_text(x) for name, x in self.equations]
@@ -90,7 +89,8 @@ class Derivation:
         if self.frequencies:
             lines += ["", f"First frequency with unit masses, at {self.frequency_sizes}:"]
             lines += [
-                f"  {counts}: Dunkerley {f.dunkerley:.6g}, true {f.first:.6g}, {f.shortfall:.1%} below"
+                f"  {counts}: Dunkerley {f.dunkerley:.6g}, true {f.first:.6g}, "
+                f"{f.shortfall:.1%} below"
                 for counts, f in self.frequencies
             ]
         return "\n".join(lines).rstrip()
@@ -158,7 +158,7 @@ def _rigidity(series: Series) -> str:
         rule = mechanism_rule(derive(series.asking(Fact.RIGIDITY)))
     except NoClosedForm:
         return ""
-    return f". The truss is a mechanism where {rule.words}" if rule else ""
+    return f". The truss is a mechanism {rule.phrase}" if rule else ""
 
 
 def _with_frequencies(found: Derivation, series: Series, points: list[Point]) -> Derivation:

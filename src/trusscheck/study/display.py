@@ -13,7 +13,7 @@ from trusscheck.notation.writing import written
 def decimal(value: Number, digits: int = 9) -> str:
     """Rounded from the exact value, so it is the same on every machine."""
     ball = enclose(value)
-    if not ball != 0:
+    if ball.contains(0):
         return "0"
     rounded = Decimal(ball.mid().str(digits, radius=False))
     plain = -6 <= rounded.adjusted() < digits

@@ -123,7 +123,7 @@ def _equations(inclined: dict[int, list[np.ndarray]], fixed: set[tuple[int, int]
             others = np.arange(len(rows)) != place
             rows[others] -= np.outer(rows[others, pivot], row / row[pivot])
         for row, pivot in zip(rows, pivots, strict=True):
-            axes = [pivot, *(axis for axis in np.flatnonzero(row) if axis not in pivots)]
+            axes = [pivot, *(axis for axis, part in enumerate(row) if part and axis not in pivots)]
             yield from ("*EQUATION", str(len(axes)))
             yield ", ".join(f"{joint + 1}, {axis + 1}, {_real(row[axis])}" for axis in axes)
 
@@ -136,3 +136,6 @@ def _header(case: Benchmark, measure: tuple[str, Solution] | None) -> Iterator[s
 
 def _real(value: float) -> str:
     return f"{value:.13e}"  # CalculiX reads at most 20 characters of a number
+
+
+WRITERS = {"json": as_json, "opensees": as_opensees, "abaqus": as_abaqus}

@@ -18,7 +18,7 @@ from trusscheck.study.display import brief, decimal, telling_digits
 def counts_at(series: Series, point: Point) -> dict[str, int]:
     """The indices, and the family's own counts that they give."""
     values = series.values(point)
-    own = {name: int(values[name]) for name in series.family.counts}
+    own = {name: int(str(values[name])) for name in series.family.counts}
     return {**dict(zip(series.indices, point, strict=True)), **own}
 
 
@@ -53,8 +53,8 @@ def mechanism_outcome(scope: Scope) -> Outcome:
     faults = []
     if point:
         rule = mechanism_rule(scope.form) if scope.form else None
-        where = rule.words if rule else span_of(series.indices, scope.mechanisms)
-        faults.append(f"it is a mechanism {'at' if where == 'every count' else 'where'} {where}")
+        where = rule.phrase if rule else f"for {span_of(series.indices, scope.mechanisms)}"
+        faults.append(f"it is a mechanism {where}")
     return Outcome(
         Verdict.MECHANISM,
         reason,

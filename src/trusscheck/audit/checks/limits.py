@@ -138,7 +138,7 @@ def _limit(growth: Growth) -> Number:
 
 def _growth_text(growth: Growth, series: Series) -> str:
     power = [tree.raised(tree.name(series.indices[0]), fraction(growth.power))]
-    return as_text(tree.times([*power * (growth.power != 0), present(growth.coefficient).whole]))
+    return as_text(tree.times([present(growth.coefficient).whole, *power * (growth.power != 0)]))
 
 
 def _outgrows(mine: Growth, theirs: Growth) -> bool:

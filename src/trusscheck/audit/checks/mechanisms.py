@@ -63,7 +63,7 @@ def check(claim: Claim, _: Options) -> Outcome:
     return replace(
         outcome,
         verdict=Verdict.MISMATCH,
-        reason=f"the truss is a mechanism where {true.words}" if true else "the rule is wrong",
+        reason=f"the truss is a mechanism {true.phrase}" if true else "the rule is wrong",
         strength=None,
         coverage="the counter-example is decided by exact rank",
         counter_example=CounterExample(

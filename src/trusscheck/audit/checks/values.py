@@ -116,10 +116,8 @@ def _slips(text: str) -> list[str]:
 
 def _is_slip(printed: str, mended: str) -> bool:
     """Dropping the last digit would mend any wrong one, and says nothing."""
-    return (
-        abs(Decimal(mended).adjusted()) < 1000
-        and not printed.partition("e")[0][:-1] == mended.partition("e")[0]
-    )
+    shortened = printed.partition("e")[0][:-1] == mended.partition("e")[0]
+    return abs(Decimal(mended).adjusted()) < 1000 and not shortened
 
 
 def _fem(scope: Scope, options: Options) -> FemCheck | None:

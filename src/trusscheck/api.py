@@ -1,0 +1,280 @@
+"""The public functions. Each command is one of these, with its result printed."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from trusscheck import limits
+from trusscheck.audit import runner, sources
+from trusscheck.audit.results import Options, Verdict
+from trusscheck.errors import InputError, located, unknown
+from trusscheck.exact.induction import NoClosedForm
+from trusscheck.exact.measures import Mechanism
+from trusscheck.fem.protocol import Solver, Structure
+from trusscheck.files.bundled import claim_files
+from trusscheck.files.writing import write_files
+from trusscheck.model.family import Family, load_family
+from trusscheck.model.series import Series, only_choice, set_up
+from trusscheck.model.truss import Fact
+from trusscheck.report.audit import Audit, Result
+from trusscheck.study import curves, sketch
+from trusscheck.study.benchmark import Benchmark, solved_benchmark
+from trusscheck.study.curves import Comparison
+from trusscheck.study.derivation import Derivation, derivation
+from trusscheck.study.export import WRITERS
+from trusscheck.study.solution import Solution, solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = [
+    "Audit",
+    "Benchmark",
+    "Comparison",
+    "Derivation",
+    "Mechanism",
+    "NoClosedForm",
+    "Result",
+    "Solution",
+    "Solver",
+    "Structure",
+    "Verdict",
+    "benchmark",
+    "check",
+    "compare",
+    "derive",
+    "draw",
+    "export",
+    "run_audit",
+    "solve",
+]
+
+Model: TypeAlias = str | Path  # a bundled family's name, or the path of a family file
+Value: TypeAlias = str | int | float | Fraction | Decimal
+Let: TypeAlias = Mapping[str, Value] | None
+
+
+def run_audit(
+    *files: str | Path,
+    seed: int = 0,
+    examples: int = 25,
+    solver: str | Solver = "auto",
+    time_limit: float = limits.CLAIM_SECONDS,
+    jobs: int = 1,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """Audit claim files or folders; with none, the bundled catalog.
+
+    Bad files are listed in the result's `errors`, and the rest are still audited. `jobs` above 1
+    starts worker processes, and 0 one for each core; a script then needs a `__main__` guard.
+    """
+    options = Options(seed, examples, solver, time_limit)
+    work = sources.read_files([Path(file) for file in files] or claim_files())
+    return Audit.of(runner.run(work, options, jobs, progress))
+
+
+def check(
+    model: Model,
+    formula: str,
+    *,
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+    indices: Sequence[str] = (),
+    symbols: Sequence[str] = (),
+    condition: str | None = None,
+    seed: int = 0,
+    examples: int = 25,
+    solver: str | Solver = "auto",
+    time_limit: float = limits.CLAIM_SECONDS,
+) -> Result:
+    """Check one formula against a family, with no claim file."""
+    claim = {
+        **{"id": "formula", "model": str(model), "load": load, "measure": measure, "if": condition},
+        **{"formula": formula, "let": _texts(let), "indices": [*indices], "symbols": [*symbols]},
+    }
+    work = sources.read_typed(claim, "input")
+    audit = Audit.of(runner.run(work, Options(seed, examples, solver, time_limit)))
+    for error in audit.errors:
+        if error.file == "input":
+            error.file, error.entry = "", error.entry.removeprefix("claim 'formula'").lstrip(", ")
+        raise error
+    return audit.results[0]
+
+
+def solve(
+    model: Model,
+    *,
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+    symbols: Sequence[str] = (),
+    time_limit: float = limits.CLAIM_SECONDS,
+) -> Solution:
+    """The exact value of a measure. `let` fixes every count, and any of the symbols."""
+    with limits.time_limit(time_limit):
+        return solution(_series(load_family(model), load, measure, let, symbols=symbols))
+
+
+def derive(
+    model: Model,
+    *,
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+    indices: Sequence[str] = (),
+    symbols: Sequence[str] = (),
+    time_limit: float = limits.CLAIM_SECONDS,
+) -> Derivation:
+    """The closed form of a measure in the counts. Raises `NoClosedForm` rather than guess."""
+    with limits.time_limit(time_limit):
+        return derivation(_series(load_family(model), load, measure, let, indices, symbols))
+
+
+def compare(
+    *models: Model,
+    span: Value,
+    height: Value | Sequence[Value],
+    total_load: Value = 1,
+    load: str | None = None,
+    measure: str = "deflection",
+    let: Let = None,
+    indices: Sequence[str] = (),
+    last: int = 20,
+) -> Comparison:
+    """Deflection times EF against the count, for each family at each height.
+
+    "model:load" gives one family its own load. Each `let` entry goes to the families that use it.
+    """
+    heights = [height] if isinstance(height, Value) else list(height)
+    if not models or not heights:
+        raise InputError("give at least one family and one height")
+    numbers = {}
+    for key, value in [
+        ("span", span),
+        ("total load", total_load),
+        *(("height", h) for h in heights),
+    ]:
+        with located(key):
+            numbers[value] = curves.positive_number(_text(value))
+    contenders, unused, offered = [], set(let or {}), set()
+    for model in dict.fromkeys(models):
+        label, series = _contender(model, load, measure, _texts(let), indices)
+        unused -= series.lets.trees.keys()
+        offered |= {*series.family.counts, *series.family.symbols}
+        for one in dict.fromkeys(heights):
+            name = f"{label}, H = {_text(one)}" if len(heights) > 1 else label
+            sizes = (numbers[span], numbers[one], numbers[total_load])
+            contenders.append((name, series, *sizes, last))
+    if unused:
+        raise InputError(f"let: {unknown('name', min(unused), offered)}")
+    found = []
+    for contender in [curves.Contender(*parts) for parts in contenders]:
+        with limits.time_limit(limits.CLAIM_SECONDS):
+            found.append(curves.curve(contender))
+    shown = ", ".join(map(_text, heights))
+    title = f"Span {_text(span)}, height {shown}, total load {_text(total_load)}"
+    return Comparison(title, tuple(found))
+
+
+def draw(
+    model: Model,
+    out: str | Path | None = None,
+    *,
+    kind: Literal["scheme", "forces", "deformed", "mechanism"] = "scheme",
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+    warn: Callable[[str], None] = warnings.warn,
+) -> "Figure":
+    """Draw one truss of a family, and save it if `out` names an SVG, PNG or PDF file.
+
+    The family need not be rigid or finished: `warn` is told what was left out.
+    """
+    from trusscheck.report.figures import canvas, truss  # matplotlib is slow to import
+
+    if kind not in sketch.KINDS:
+        raise InputError(unknown("kind", kind, sketch.KINDS))
+    file_format = canvas.format_of(Path(out)) if out else ""
+    family = load_family(model, unfinished=True)
+    load = load or next(iter(family.loads), None)
+    shown = measure or (next(iter(family.measures), None) if load else None) or Fact.RIGIDITY
+    with limits.time_limit(limits.CLAIM_SECONDS):
+        found = sketch.sketch(_series(family, load, shown, let), kind)
+    for fault in found.faults[:10]:
+        warn(f"{family.file}: {fault}")
+    figure = truss.draw(found)
+    if out:
+        write_files({Path(out): canvas.rendered(figure, file_format)})
+    return figure
+
+
+def benchmark(model: Model, *, load: str | None = None, let: Let = None) -> Benchmark:
+    """One truss in floats with its exact answer. Symbols that `let` leaves out are 1."""
+    family = load_family(model)
+    load = load or only_choice(family.loads)
+    if load is None:
+        raise InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+    values = ",".join(f"{name}={text}" for name, text in _texts(let).items())
+    series = _series(family, load, Fact.RIGIDITY, _with_ones(family, let))
+    return solved_benchmark(series, "-".join(filter(None, [family.name, load, values])))
+
+
+def export(
+    model: Model,
+    *,
+    to: Literal["json", "opensees", "abaqus"] = "json",
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+) -> str:
+    """One truss and its exact answer, as JSON, an OpenSeesPy script or Abaqus/CalculiX input."""
+    if to not in WRITERS:
+        raise InputError(unknown("format", to, WRITERS))
+    case = benchmark(model, load=load, let=let)
+    if measure is None:
+        return WRITERS[to](case, None)
+    answer = solve(model, load=load, measure=measure, let=_with_ones(load_family(model), let))
+    return WRITERS[to](case, (measure, answer))
+
+
+def _series(
+    family: Family,
+    load: str | None,
+    measure: str | Fact | None,
+    let: Let,
+    indices: Sequence[str] = (),
+    symbols: Sequence[str] = (),
+) -> Series:
+    setting = set_up(family, load, measure, let=_texts(let), indices=indices, symbols=symbols)
+    if idle := [name for name in setting.texts if name not in setting.series.lets.trees]:
+        raise InputError(f"let: {unknown('name', idle[0], family.counts + family.symbols)}")
+    return setting.series
+
+
+def _contender(
+    model: Model, load: str | None, measure: str, let: dict[str, str], indices: Sequence[str]
+) -> tuple[str, Series]:
+    name, colon, own = str(model).rpartition(":")
+    if colon and isinstance(model, str) and not model.lower().endswith(".toml"):
+        model, load = name, own
+    family = load_family(model)
+    label = f"{family.name}:{load}" if model == name else family.name
+    load = load or next(iter(family.loads), None)
+    return label, set_up(family, load, measure, let=let, indices=indices).series
+
+
+def _with_ones(family: Family, let: Let) -> dict[str, Value]:
+    return {**dict.fromkeys(family.symbols, 1), **(let or {})}
+
+
+def _texts(let: Let) -> dict[str, str]:
+    return {name: _text(value) for name, value in (let or {}).items()}
+
+
+def _text(value: Value) -> str:
+    """A float stands for the decimal that it prints as."""
+    return format(Decimal(str(value)), "f") if isinstance(value, float | Decimal) else str(value)

@@ -1,0 +1,180 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from trusscheck import limits
+
+MODEL = "a bundled family (see `trusscheck list`), or a family file ending in .toml"
+
+# Options that several commands share.
+OPTIONS: dict[str, dict[str, Any]] = {
+    "--load": {"help": "the load; may be left out if the family has only one"},
+    "--measure": {"help": "the measure; may be left out if the family has only one"},
+    "--let": {
+        "action": "append",
+        "default": [],
+        "metavar": "NAME=VALUE",
+        "help": "define names, as --let n=3 a=2",
+    },
+    "--index": {
+        "action": "append",
+        "default": [],
+        "metavar": "NAME",
+        "help": "a new count, as --index k --let n=2k-1",
+    },
+    "--symbol": {
+        "action": "append",
+        "default": [],
+        "metavar": "NAME",
+        "help": "a new symbol, as --symbol L --let 'a=L/(2n)'",
+    },
+    "--seed": {"type": int, "default": 0, "metavar": "N", "help": "seed of the FEM draws"},
+    "--examples": {
+        "type": int,
+        "default": 25,
+        "metavar": "N",
+        "help": "FEM draws for each claim (25)",
+    },
+    "--solver": {
+        "default": "auto",
+        "help": "anastruct, pynite, opensees, a plugin or module:function "
+        "(auto: anaStruct in the plane, PyNite in space)",
+    },
+    "--time-limit": {
+        "type": float,
+        "default": limits.CLAIM_SECONDS,
+        "metavar": "SECONDS",
+        "help": f"for one claim or answer ({limits.CLAIM_SECONDS})",
+    },
+    "--json": {"action": "store_true", "help": "print JSON and nothing else"},
+}
+TRUSS = ("--load", "--measure", "--let")
+FEM = ("--seed", "--examples", "--solver", "--time-limit")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"trusscheck {version('trusscheck')}")
+        parser.exit()
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="trusscheck",
+        description="Audit truss formulas against an exact derivation and an FEM solver.",
+        epilog="Exit status: 0 all as expected, 1 a finding or no answer, 2 bad input.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *shared: str, model: bool = False) -> Any:
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if model:
+            own.add_argument("model", metavar="MODEL", help=MODEL)
+        for option in shared:
+            own.add_argument(option, **OPTIONS[option])
+        return own.add_argument
+
+    add = command("audit", "check claim files, or the bundled catalog", *FEM, "--json")
+    add("files", nargs="*", metavar="FILE", help="claim files, or folders of them")
+    add("--out", type=Path, metavar="DIR", help="write the reports here")
+    add("--jobs", type=int, default=0, metavar="N", help="worker processes (one for each core)")
+
+    add = command(
+        "check",
+        "check one formula, with no file",
+        *TRUSS,
+        "--index",
+        "--symbol",
+        *FEM,
+        "--json",
+        model=True,
+    )
+    add("formula", metavar="FORMULA", help="put -- before one that begins with a minus")
+    add("--if", dest="condition", metavar="CONDITION", help="narrow the claim, as 'n >= 2'")
+
+    command(
+        "solve",
+        "the exact value on one truss",
+        *TRUSS,
+        "--symbol",
+        "--time-limit",
+        "--json",
+        model=True,
+    )
+
+    add = command(
+        "derive",
+        "the closed form for any count",
+        *TRUSS,
+        "--index",
+        "--symbol",
+        "--time-limit",
+        "--json",
+        model=True,
+    )
+    add("--latex", action="store_true", help="print the formula as LaTeX")
+
+    add = command("draw", "draw a truss as SVG, PNG or PDF", *TRUSS, model=True)
+    add("--kind", choices=("scheme", "forces", "deformed", "mechanism"), default="scheme")
+    add("--out", type=Path, metavar="FILE", help="the figure (MODEL-KIND.svg)")
+
+    add = command(
+        "compare",
+        "deflection against the count, at one span and height",
+        *TRUSS,
+        "--index",
+        "--json",
+    )
+    add("models", nargs="+", metavar="MODEL[:LOAD]", help=MODEL)
+    add("--span", required=True)
+    add("--height", required=True, action="append", help="repeat it for several curves")
+    add("--total-load", default="1", metavar="FORCE", help="the sum of all forces (1)")
+    add("--last", type=int, default=20, metavar="N", help="the largest count (20)")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="a plot (.svg, .png, .pdf) or a .csv; may be repeated",
+    )
+
+    add = command(
+        "export", "write a truss and its exact answer for another program", *TRUSS, model=True
+    )
+    add("--to", choices=("json", "opensees", "abaqus"), help="by default, from the ending of --out")
+    add("--out", type=Path, metavar="FILE", help="a .json, .py or .inp file (standard output)")
+
+    add = command("accuracy", "measure FEM solvers' error against exact values", "--json")
+    add("--solver", action="append", default=[], help="repeat it for several (all installed)")
+    add("--counts", type=int, nargs="+", metavar="N")
+    add("--slenderness", type=int, nargs="+", metavar="RATIO", help="panel length over depth")
+    add("--out", type=Path, metavar="DIR", help="write accuracy.md and accuracy.svg here")
+
+    add = command("new", "write a commented, working family file and claim file")
+    add("folder", nargs="?", type=Path, default=Path(), metavar="DIR", help="where (here)")
+    add("--from", dest="family", metavar="FAMILY", help="start from a bundled family")
+
+    command("list", "the bundled families and sources", "--json")
+    command("schema", "print the JSON Schema of a kind of file")(
+        "kind", choices=("family", "claims")
+    )
+    return parser.parse_args(list(_spread(argv)))
+
+
+def _spread(argv: Sequence[str]) -> Iterator[str]:
+    """Read `--let n=3 a=2` as two --let, without swallowing a MODEL that follows."""
+    before = ""
+    for word in argv:
+        if before == "value" and re.match(r"\w+\s*=", word):
+            yield "--let"
+        else:
+            before = "value" if before == "--let" else word
+        yield word

@@ -1,0 +1,192 @@
+"""Each command: call the API, print the result, and return the exit status."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from trusscheck import api
+from trusscheck.audit.results import Options
+from trusscheck.cli.starter import json_schema, write_starter
+from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.measures import Mechanism
+from trusscheck.fem.solvers import BUILT_IN, pick
+from trusscheck.files.writing import check_folder, write_files
+from trusscheck.report import data, terminal
+from trusscheck.report.markdown import accuracy_markdown
+from trusscheck.report.wording import visible
+from trusscheck.study import accuracy
+
+EXPORTS: dict[str, Any] = {".json": "json", ".py": "opensees", ".inp": "abaqus"}
+
+
+def _audit(given: Namespace) -> int:
+    if given.out:
+        check_folder(given.out)  # before the work, not after it
+    with terminal.progress_bar("Auditing") as progress:
+        audit = api.run_audit(*given.files, **_fem(given), jobs=given.jobs, progress=progress)
+    # Reports first: a closed pipe must not cost them. With nothing to report, old ones stay.
+    written = given.out and (audit.results or audit.derived or audit.comparisons)
+    if written:
+        audit.write(given.out)
+    status = _show(audit, given)
+    for error in audit.errors:
+        _warn(str(error))
+    if written and not given.json:
+        print(f"The reports are in {given.out}; open {given.out / 'audit.html'}")
+    return status
+
+
+def _check(given: Namespace) -> int:
+    names = {"indices": given.index, "symbols": given.symbol, "condition": given.condition}
+    result = api.check(given.model, given.formula, **_truss(given), **names, **_fem(given))
+    return _show(api.Audit(Options(**_fem(given)), (result,)), given)
+
+
+def _show(audit: api.Audit, given: Namespace) -> int:
+    if given.json:
+        print(data.dumps(audit.to_dict()), end="")
+    else:
+        terminal.show_audit(audit)
+    return audit.exit_status
+
+
+def _solve(given: Namespace) -> int:
+    with _no_answer(given, "exact", "value"):
+        found = api.solve(
+            given.model, **_truss(given), symbols=given.symbol, time_limit=given.time_limit
+        )
+    print(data.dumps(data.solution_json(found)).rstrip() if given.json else found)
+    return 0
+
+
+def _derive(given: Namespace) -> int:
+    names = {"indices": given.index, "symbols": given.symbol}
+    with _no_answer(given, "formula"):
+        found = api.derive(given.model, **_truss(given), **names, time_limit=given.time_limit)
+    if given.json:
+        print(data.dumps(data.derivation_json(found)), end="")
+    elif given.latex:
+        print(found.latex, *(f"% {remark}" for remark in found.remarks()), sep="\n")
+    else:
+        print(found)
+    return 0
+
+
+def _draw(given: Namespace) -> int:
+    out = given.out or Path(f"{Path(given.model).stem}-{given.kind}.svg")
+    api.draw(given.model, out, kind=given.kind, **_truss(given), warn=_warn)
+    print(f"Wrote {out}")
+    return 0
+
+
+def _compare(given: Namespace) -> int:
+    truss = {**_truss(given), "measure": given.measure or "deflection", "indices": given.index}
+    sizes = {key: getattr(given, key) for key in ("span", "height", "total_load", "last")}
+    found = api.compare(*given.models, **sizes, **truss)
+    write_files({path: _comparison_file(found, path) for path in given.out})
+    if given.json:
+        print(data.dumps({"format": data.FORMAT, **data.comparison_json(found)}), end="")
+    else:
+        terminal.show_comparison(found)
+    return 0
+
+
+def _comparison_file(comparison: api.Comparison, path: Path) -> str | bytes:
+    if path.suffix.lower() == ".csv":
+        return data.csv_text(comparison.to_dataframe().reset_index())
+    from trusscheck.report.figures import canvas, plots
+
+    return canvas.rendered(plots.comparison_plot(comparison), canvas.format_of(path))
+
+
+def _export(given: Namespace) -> int:
+    to = given.to or EXPORTS.get(given.out.suffix.lower() if given.out else ".json")
+    if to is None:
+        raise InputError(f"{given.out}: end the name in .json, .py or .inp, or give --to")
+    text = api.export(given.model, to=to, **_truss(given))
+    if given.out:
+        write_files({given.out: text})
+    print(f"Wrote {given.out}" if given.out else text.rstrip())
+    return 0
+
+
+def _accuracy(given: Namespace) -> int:
+    counts, ratios = given.counts or accuracy.COUNTS, given.slenderness or accuracy.SLENDERNESS
+    with terminal.progress_bar("Solving") as progress:
+        found = accuracy.accuracy(given.solver or list(_installed()), counts, ratios, progress)
+    table = accuracy_markdown(found)
+    if given.out:
+        from trusscheck.report.figures import canvas, plots
+
+        plot = canvas.rendered(plots.accuracy_plot(found), "svg")
+        write_files({given.out / "accuracy.md": table, given.out / "accuracy.svg": plot})
+    print(data.dumps(data.accuracy_json(found)) if given.json else table, end="")
+    return 0
+
+
+def _installed() -> Iterator[str]:
+    for name in BUILT_IN:
+        with suppress(InputError):
+            pick(name, 2)
+            yield name
+
+
+def _new(given: Namespace) -> int:
+    truss, claims = write_starter(given.folder, given.family)
+    print(
+        f"Wrote {truss} and {claims}. Next:\n  trusscheck draw {truss}\n  trusscheck audit {claims}"
+    )
+    return 0
+
+
+def _schema(given: Namespace) -> int:
+    print(json_schema(given.kind), end="")
+    return 0
+
+
+def _truss(given: Namespace) -> dict[str, Any]:
+    let = {}
+    for entry in given.let:
+        name, equals, value = (part.strip() for part in entry.partition("="))
+        if not equals or name in let:
+            raise InputError(
+                f"--let {entry[:60]}: " + ("given twice" if equals else "write NAME=VALUE")
+            )
+        let[name] = value
+    return {"load": given.load, "measure": given.measure, "let": let}
+
+
+def _fem(given: Namespace) -> dict[str, Any]:
+    return {key: getattr(given, key) for key in ("seed", "examples", "solver", "time_limit")}
+
+
+@contextmanager
+def _no_answer(given: Namespace, *keys: str) -> Iterator[None]:
+    """With --json, a question that has no answer still gets JSON, with null in its place."""
+    try:
+        yield
+    except (Undecided, Mechanism) as error:
+        if given.json:
+            print(data.dumps({**dict.fromkeys(keys), "reason": str(error)}), end="")
+        raise
+
+
+def _warn(message: str) -> None:
+    print(f"trusscheck: {visible(message)}", file=sys.stderr)
+
+
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "audit": _audit,
+    "check": _check,
+    "solve": _solve,
+    "derive": _derive,
+    "draw": _draw,
+    "compare": _compare,
+    "export": _export,
+    "accuracy": _accuracy,
+    "new": _new,
+    "schema": _schema,
+}

@@ -1,0 +1,1 @@
+"""Findings for people and for programs: terminal, tables, figures and one HTML page."""

@@ -1,0 +1,97 @@
+"""An audit's findings as a user holds them: to read, convert and write."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from trusscheck.audit import results as found
+from trusscheck.errors import unknown
+from trusscheck.files.writing import write_files
+from trusscheck.report import data, wording
+from trusscheck.report.markdown import audit_markdown
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Result(found.Result):
+    """The verdict on one claim. `str` gives it in full."""
+
+    def __str__(self) -> str:
+        return wording.letter(self)
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th>{name}</th><td style="text-align: left">'
+            f"{'<br>'.join(map(escape, lines))}</td></tr>"
+            for name, lines in wording.facts(self)
+        )
+        return f"<table>{rows}</table>"
+
+
+@dataclass(frozen=True, repr=False)
+class Audit(found.Findings):
+    """Iterate for the results, or look one up by its id."""
+
+    results: tuple[Result, ...] = ()
+
+    @classmethod
+    def of(cls, findings: found.Findings) -> "Audit":
+        results = tuple(Result(**vars(result)) for result in findings.results)
+        return cls(**{**vars(findings), "results": results})
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, name: str) -> Result:
+        """By id, or by "file-stem/id" where ids repeat between files."""
+        named = [r for r in self.results if name in (r.id, wording.label(r.claim))]
+        if len(named) == 1:
+            return named[0]
+        labels = [wording.label(result.claim) for result in named or self.results]
+        raise KeyError(f"'{name}' is one of {labels}" if named else unknown("claim", name, labels))
+
+    @property
+    def ok(self) -> bool:
+        return self.exit_status == 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """What audit.json holds."""
+        return data.audit_json(self)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        return data.dataframe(self)
+
+    def write(self, folder: str | Path) -> None:
+        """Write audit.md, audit.csv, audit.json, junit.xml and audit.html, all or none."""
+        from trusscheck.report.page import audit_html  # matplotlib is slow to import
+
+        contents = {
+            "audit.md": audit_markdown(self),
+            "audit.csv": data.audit_csv(self),
+            "audit.json": data.dumps(self.to_dict()),
+            "junit.xml": data.junit_xml(self),
+            "audit.html": audit_html(self),
+        }
+        write_files({Path(folder) / name: text for name, text in contents.items()})
+
+    def __str__(self) -> str:
+        letters = (wording.letter(r) for section in wording.sections(self) for r in section.results)
+        return "\n\n".join([*map(str, self.errors), *letters, wording.tally(self)])
+
+    def __repr__(self) -> str:
+        errors = f", {len(self.errors)} bad input" if self.errors else ""
+        return f"<Audit of {wording.tally(self)}{errors}>"
+
+    def _repr_html_(self) -> str:
+        columns = ["file", "id", "verdict", "strength", "edit", "reason", "counter_example"]
+        table = self.to_dataframe()[columns].sort_values(
+            "verdict", key=lambda v: v == "match", kind="stable"
+        )
+        errors = "".join(f"<pre>{escape(str(error))}</pre>" for error in self.errors)
+        return f"<p><b>{wording.tally(self)}</b></p>{errors}{table.to_html(index=False)}"

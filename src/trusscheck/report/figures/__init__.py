@@ -1,0 +1,1 @@
+"""Drawings and plots. Importing any module here imports matplotlib."""

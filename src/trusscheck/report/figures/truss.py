@@ -1,0 +1,225 @@
+"""Draw a truss: its scheme, its bar forces, its deformed shape or its velocity field."""
+
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from trusscheck.fem.lowering import Array, direction, floats
+from trusscheck.model.truss import BarForce, Displacement, Distance, DunkerleySum, Reaction, Vector
+from trusscheck.report.figures.canvas import COMPRESSION, FAINT, INK, LOAD, MEASURE, TENSION
+from trusscheck.report.figures.sheet import Sheet, turned
+from trusscheck.study.sketch import Sketch
+
+# A view from the front right and above. No axis lies along another's picture.
+SPATIAL_VIEW = np.array([[0.96, -0.1], [0.0, 0.95], [-0.4, -0.38]])
+BAR_POINTS = 50  # the shortest bar is drawn this long, if the sheet allows
+SHEET = np.array([[300.0, 150.0], [900.0, 560.0]])  # the least and the most width and height
+NAMED_JOINTS = 130
+NUMBERED_BARS = 60
+ARROW = 26
+
+
+def draw(sketch: Sketch, *, titled: bool = True) -> Figure:
+    drawing = _Drawing(sketch)
+    legend = getattr(drawing, sketch.kind)()
+    captions = [text for text in (sketch.caption, legend) if text]
+    return drawing.sheet.figure(sketch.title if titled else "", captions)
+
+
+class _Drawing:
+    def __init__(self, sketch: Sketch) -> None:
+        self.sketch, self.truss, self.sheet = sketch, sketch.case.truss, Sheet()
+        self.view = SPATIAL_VIEW if self.truss.dimensions == 3 else np.eye(2)
+        flat = np.array([floats(position) for position in self.truss.positions]) @ self.view
+        self.ends = [(bar.start, bar.end) for bar in self.truss.bars]
+        lengths = [x for i, j in self.ends if (x := np.linalg.norm(flat[i] - flat[j])) > 1e-12]
+        span = np.maximum(np.ptp(flat, axis=0), 1e-12) if np.ptp(flat) else np.ones(2)
+        least, most = (SHEET / span).min(axis=1)
+        self.scale = float(np.clip(BAR_POINTS / min(lengths, default=span.max()), least, most))
+        self.at = (flat - flat.min(axis=0)) * self.scale
+        self.centre = (self.at.min(axis=0) + self.at.max(axis=0)) / 2
+
+    def scheme(self) -> str:
+        self._bars(self.at, colors=INK, linewidths=1.3)
+        self._supports()
+        legend = [self._loads(), self._measure()]
+        self._joints(self.at, named=True)
+        return "; ".join(filter(None, legend))
+
+    def forces(self) -> str:
+        forces = self.sketch.bar_forces
+        assert forces is not None
+        largest = np.abs(forces).max(initial=0) or 1.0
+        idle = np.abs(forces) < 1e-12 * largest
+        self._bars(
+            self.at,
+            colors=np.where(idle, FAINT, np.where(forces > 0, TENSION, COMPRESSION)).tolist(),
+            linewidths=0.7 + 6 * np.abs(forces) / largest,
+            linestyles=[(0, (3, 3)) if zero else "solid" for zero in idle],
+        )
+        self._supports()
+        self._loads()
+        self._joints(self.at, named=False)
+        for (i, j), force, zero in zip(self.ends, forces, idle, strict=True):
+            if len(forces) <= NUMBERED_BARS and not zero:
+                # Off the middle, where crossing diagonals would share a spot.
+                level = np.abs(self.at[i] - self.at[j]).min() < 1
+                low, high = sorted((self.at[i], self.at[j]), key=lambda place: place[1])
+                spot = low + (high - low) * (0.5 if level or not self._crossed(i, j) else 0.75)
+                text = f"{force:+.3g}".replace("-", "−")
+                self.sheet.label(
+                    spot, text, self._outward(spot), 7, TENSION if force > 0 else COMPRESSION
+                )
+        return f"tension red (+), compression blue (−), none dashed; largest {largest:.4g}"
+
+    def deformed(self) -> str:
+        shift, factor = self._motion(0.3)
+        self._bars(self.at, colors=FAINT, linewidths=0.8, linestyles=[(0, (3, 3))])
+        self._supports()
+        self._bars(self.at + shift, colors=INK, linewidths=1.4)
+        self._loads(self.at + shift)
+        self._joints(self.at + shift, named=False)
+        return f"dashed: unloaded; displacements are drawn {factor:.3g} times their size"
+
+    def mechanism(self) -> str:
+        shift, _ = self._motion(0.45)
+        self._bars(self.at, colors=INK, linewidths=1.1)
+        self._supports()
+        moving = np.linalg.norm(shift, axis=1) > 1e-6
+        arrows = zip(self.at[moving], (self.at + shift)[moving], strict=True)
+        self.sheet.arrows(list(arrows), TENSION)
+        self._joints(self.at, named=True)
+        return "a mechanism: the arrows are velocities that stretch no bar"
+
+    def _motion(self, share: float) -> tuple[Array, float]:
+        """Scaled so that the largest is a share of a typical bar, and the factor that does it."""
+        assert self.sketch.motion is not None
+        flat = self.sketch.motion @ self.view * self.scale
+        typical = np.median([np.linalg.norm(self.at[i] - self.at[j]) for i, j in self.ends] or [60])
+        factor = float(share * typical / (np.linalg.norm(flat, axis=1).max() or 1.0))
+        return flat * factor, factor
+
+    def _crossed(self, i: int, j: int) -> bool:
+        middles = np.array([self.at[a] + self.at[b] for a, b in self.ends])
+        return bool((np.abs(middles - self.at[i] - self.at[j]).max(axis=1) < 2).sum() > 1)
+
+    def _bars(self, at: Array, **style: object) -> None:
+        if self.ends:
+            self.sheet.lines([(at[i], at[j]) for i, j in self.ends], **style)
+
+    def _joints(self, at: Array, *, named: bool) -> None:
+        radius = 2.4 if len(at) <= NAMED_JOINTS else 1.0
+        self.sheet.discs(at, radius, facecolors="white", edgecolors=INK, linewidths=0.9, zorder=7)
+        if named and len(at) <= NAMED_JOINTS:
+            for name, place in zip(self.truss.joints, at, strict=True):
+                self.sheet.label(place, name, self._outward(place))
+
+    def _outward(self, place: Array) -> Array:
+        return np.array([0.0, 1.0 if place[1] > self.centre[1] else -1.0])
+
+    def _flat(self, vector: Vector) -> Array:
+        flat = direction(vector) @ self.view
+        return flat / (np.linalg.norm(flat) or 1.0) if np.any(flat) else np.array([0.0, -1.0])
+
+    def _clearest(self, place: Array, ways: list[Array], length: float) -> Array:
+        return min(ways, key=lambda way: self.sheet.taken.crowding(place, place + way * length))
+
+    def _supports(self) -> None:
+        for joint in dict.fromkeys(support.joint for support in self.truss.supports):
+            place = self.at[joint]
+            rods = [support for support in self.truss.supports if support.joint == joint]
+            if len(rods) == self.truss.dimensions and all(rod.stiffness is None for rod in rods):
+                ways = [np.array(way) for way in ((0.0, -1.0), (0.0, 1.0), (-1.0, 0.0), (1.0, 0.0))]
+                way = self._clearest(place, ways, 14)
+                foot, side = place + way * 13, turned(way) * 7
+                self.sheet.shapes(
+                    [np.array([place, foot + side, foot - side])],
+                    facecolors="#dfe3e8",
+                    edgecolors=INK,
+                    linewidths=0.9,
+                )
+                self._ground(foot, way)
+                continue
+            for rod in rods:
+                along = self._flat(rod.along)
+                way = self._clearest(place, sorted([along, -along], key=lambda v: (v[1], v[0])), 18)
+                self._rod(place, way, elastic=rod.stiffness is not None)
+
+    def _rod(self, place: Array, way: Array, *, elastic: bool) -> None:
+        """A support rod with a hinge at each end, as the papers draw a roller; or a spring."""
+        length, side = (24 if elastic else 16), turned(way) * 4
+        bends = (
+            [(0.25, 0), (0.35, 1), (0.5, -1), (0.65, 1), (0.8, -1), (0.88, 0)] if elastic else []
+        )
+        path = [place + way * length * s + side * k for s, k in [(0, 0), *bends, (1, 0)]]
+        self.sheet.lines(list(pairwise(path)), colors=INK, linewidths=0.9)
+        if not elastic:
+            self.sheet.discs(
+                np.array([path[-1] - way * 2]),
+                2,
+                facecolors="white",
+                edgecolors=INK,
+                linewidths=0.9,
+                zorder=7,
+            )
+        self._ground(path[-1], way)
+
+    def _ground(self, foot: Array, way: Array) -> None:
+        side = turned(way)
+        hatches = [(foot + side * s, foot + side * (s - 3) + way * 4) for s in (-6, -2, 2, 6, 10)]
+        self.sheet.lines(
+            [(foot - side * 10, foot + side * 10), *hatches], colors=INK, linewidths=0.8
+        )
+
+    def _arrow(self, place: Array, way: Array, length: float) -> tuple[Array, Array]:
+        """Pushing at the joint or pulling from it, whichever side is clearer."""
+        side = self._clearest(place, [-way, way], length)
+        near, far = place + side * 3.5, place + side * (3.5 + length)
+        return (near, far) if side @ way > 0 else (far, near)
+
+    def _loads(self, at: Array | None = None) -> str:
+        at = self.at if at is None else at
+        sizes = {j: float(np.linalg.norm(floats(f))) for j, f in self.sketch.case.forces.items()}
+        arrows = [
+            self._arrow(
+                at[j], self._flat(force), ARROW * (0.5 + 0.5 * sizes[j] / max(sizes.values()))
+            )
+            for j, force in self.sketch.case.forces.items()
+            if sizes[j]
+        ]
+        if arrows:
+            self.sheet.arrows(arrows, LOAD)
+        return "arrows: load" if arrows else ""
+
+    def _measure(self) -> str:
+        names, ring = (
+            self.truss.joints,
+            {"facecolors": "none", "edgecolors": MEASURE, "linewidths": 1.5, "zorder": 8},
+        )
+        match self.sketch.case.measure:
+            case Displacement(joint, along) | Reaction(joint, along) as measure:
+                self.sheet.discs(self.at[[joint]], 6, **ring)
+                kind = "reaction at" if isinstance(measure, Reaction) else "displacement of"
+                return f"ring: {kind} {names[joint]}, positive {_compass(direction(along))}"
+            case DunkerleySum(joints, _):
+                self.sheet.discs(self.at[list(joints)], 6, **ring)
+                return "rings: equal masses"
+            case Distance(start, end):
+                self.sheet.discs(self.at[[start, end]], 6, **ring)
+                return f"rings: distance from {names[start]} to {names[end]}"
+            case BarForce(bar):
+                start, end = self.ends[bar]
+                self.sheet.lines(
+                    [(self.at[start], self.at[end])], colors=MEASURE, linewidths=4, zorder=3
+                )
+                return f"thick bar: force in {names[start]}-{names[end]}"
+        return ""
+
+
+def _compass(along: Array) -> str:
+    if np.count_nonzero(along) > 1:
+        return f"along ({', '.join(f'{part:.2g}' for part in along)})"
+    axis = int(np.abs(along).argmax())
+    words = (("to the left", "to the right"), ("down", "up"), ("along −z", "along z"))
+    return words[axis][int(along[axis] > 0)]

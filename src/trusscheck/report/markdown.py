@@ -1,0 +1,136 @@
+"""The audit as Markdown. It holds nothing that differs between machines."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from trusscheck.audit.results import Derived, Findings, Result
+from trusscheck.report import wording
+from trusscheck.study.accuracy import Accuracy
+from trusscheck.study.curves import Comparison
+
+FORMULAS = ("Printed", "Edit", "Right")
+
+
+def text(value: object) -> str:
+    """Users' text, with nothing in it that Markdown or HTML would act on."""
+    flat = " ".join(wording.visible(str(value)).split())
+    escaped = re.sub(r"([\\`*_\[\]|~$]|^[#+-]|!(?=\[))", r"\\\1", flat)
+    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def code(value: str) -> str:
+    return f"`{value}`" if not re.search(r"[`|<\n]", value) else text(value)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    lines = [" | ".join(map(text, row)) for row in [header, *rows]]
+    return [f"| {line} |" for line in (lines[0], " | ".join(["---"] * len(header)), *lines[1:])]
+
+
+def audit_markdown(findings: Findings) -> str:
+    options = findings.options
+    lines = ["# Audit", "", f"{wording.tally(findings)}.", ""]
+    lines += [f"FEM draws: seed {options.seed}, {options.examples} for each claim.", ""]
+    if findings.errors:
+        lines += ["## Bad input", "", *(f"- {text(error)}" for error in findings.errors), ""]
+    for section in wording.sections(findings):
+        lines += [f"## {section.title}", "", section.note, ""]
+        for result in section.results:
+            lines += _finding(result)
+    if findings.derived:
+        lines += [
+            "## Derived formulas",
+            "",
+            "These are derived here, and are no published claims.",
+            "",
+        ]
+        for derived in findings.derived:
+            lines += _derived(derived)
+    lines += _claims(findings.results)
+    if findings.comparisons:
+        lines += ["## Comparisons", ""]
+        for comparison in findings.comparisons:
+            lines += _comparison(comparison)
+    return "\n".join(lines)
+
+
+def accuracy_markdown(accuracy: Accuracy) -> str:
+    def first(count: int | None) -> str:
+        return f"n = {count}" if count else "never"
+
+    slenderness = accuracy.slenderness
+    lines = table(
+        ["Solver", "a/b", *(f"n = {n}" for n in accuracy.counts), "Below 9 from", "Below 6 from"],
+        (
+            [
+                solver.solver,
+                ratio,
+                *(f"{solver.digits[n, ratio]:.1f}" for n in accuracy.counts),
+                *(first(solver.first_below(digits, ratio)) for digits in (9, 6)),
+            ]
+            for solver in accuracy.solvers
+            for ratio in slenderness
+        ),
+    )
+    noticed = (
+        [s.solver, f"{s.mechanisms_noticed} of {s.mechanisms_tried}"] for s in accuracy.solvers
+    )
+    return "\n".join([*lines, "", *table(["Solver", "Mechanisms noticed"], noticed), ""])
+
+
+def _finding(result: Result) -> Iterator[str]:
+    yield from (f"### {text(wording.label(result.claim))}: {result.verdict}", "")
+    for name, rows in wording.facts(result):
+        shown = [code(row) if name in FORMULAS else text(row) for row in rows]
+        if len(shown) == 1:
+            yield f"- **{name}:** {shown[0]}"
+        else:
+            yield from (f"- **{name}:**", *(f"  - {row}" for row in shown))
+    yield ""
+
+
+def _derived(derived: Derived) -> Iterator[str]:
+    entry, found = derived.entry, derived.derivation
+    yield from (f"### {text(wording.label(entry))}: derived", "")
+    about = [wording.source(entry), wording.subject(entry), entry.table.note, derived.reason]
+    yield from (f"- {text(line)}" for line in [*about, derived.fem and derived.fem.text] if line)
+    yield from ("", "```text", str(found), "```", "") if found else [""]
+
+
+def _claims(results: Sequence[Result]) -> Iterator[str]:
+    files = {result.file: result.claim.source for result in results}
+    yield from ("## All claims", "") if files else ()
+    for file, source in files.items():
+        own = [result for result in results if result.file == file]
+        about = [text(line) for line in (source.citation, source.our_copy) if line]
+        yield from (f"### {text(file)}", "", *(f"{line}\n" for line in about))
+        yield from table(
+            ["Claim", "Verdict", "Read as", "Layout", "Exact check", "FEM check", "Remarks"],
+            (
+                [
+                    r.id,
+                    r.verdict,
+                    "; ".join(wording.statement_lines(r.claim)),
+                    f"{r.claim.table.model}, {r.claim.series.family.layout}",
+                    r.coverage,
+                    r.fem.text if r.fem else "",
+                    _remarks(r),
+                ]
+                for r in own
+            ),
+        )
+        yield ""
+
+
+def _remarks(result: Result) -> str:
+    table = result.claim.table
+    doubt = table.doubt and f"In doubt: {table.doubt}"
+    return " — ".join(filter(None, [wording.headline(result), doubt, table.note]))
+
+
+def _comparison(comparison: Comparison) -> Iterator[str]:
+    yield from (f"### {text(comparison.title)}", "")
+    yield from (text(comparison.note), "") if comparison.note else ()
+    yield from (*table(wording.CURVE_HEADER, wording.curve_rows(comparison)), "")
+    if passes := [f"- {text(line)}" for line in wording.crossings(comparison)]:
+        yield from (*passes, "")

@@ -1,0 +1,150 @@
+"""The audit as one self-contained HTML page."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from trusscheck.audit.claims import Entry
+from trusscheck.audit.results import Findings, Result
+from trusscheck.errors import TrusscheckError
+from trusscheck.model.series import Series
+from trusscheck.notation.tree import Node
+from trusscheck.report import wording
+from trusscheck.report.figures.canvas import rendered
+from trusscheck.report.figures.plots import comparison_plot
+from trusscheck.report.figures.truss import draw
+from trusscheck.report.mathml import as_mathml
+from trusscheck.study.derivation import Derivation
+from trusscheck.study.sketch import sketch
+
+
+@dataclass(frozen=True)
+class Picture:
+    id: str
+    width: float
+    height: float
+    body: Markup
+
+
+@dataclass
+class Gallery:
+    """Each picture is in the page once, however many claims show it."""
+
+    pictures: list[Picture] = field(default_factory=list)
+    _known: dict[object, Picture | None] = field(default_factory=dict)
+
+    def add(self, figure: Figure) -> Picture:
+        name = f"picture-{len(self.pictures) + 1}"
+        svg = rendered(figure, "svg").decode()
+        body = svg[svg.index(">", svg.index("<svg")) + 1 : svg.rindex("</svg>")]
+        body = re.sub(r"<style.*?</style>|<!--.*?-->", "", body, flags=re.DOTALL)
+        # Only tags are rewritten; text between them is the user's.
+        body = re.sub(r"<[^>]+>", lambda tag: _compacted(tag.group(), name), body)
+        width, height = figure.get_size_inches() * 72
+        self.pictures.append(
+            Picture(name, round(width, 1), round(height, 1), Markup(re.sub(r">\s+<", "><", body)))
+        )
+        return self.pictures[-1]
+
+    def truss(self, entry: Entry, *, moving: bool = False) -> Picture | None:
+        series = entry.series.generic if entry.series.lets.entries else entry.series
+        key = (
+            series.family.file,
+            series.load,
+            series.measure if isinstance(series.measure, str) else None,
+            moving,
+            _fixed(series),
+        )
+        if key not in self._known:
+            try:
+                self._known[key] = self.add(
+                    draw(sketch(series, "mechanism" if moving else "scheme"), titled=False)
+                )
+            except TrusscheckError:
+                self._known[key] = None
+        return self._known[key]
+
+
+def _fixed(series: Series) -> object:
+    """Counts that the claim fixes make another picture; re-indexing does not."""
+    lets = series.lets
+    return tuple((name, tree) for name, tree in lets.entries if not lets.free([name]))
+
+
+def _compacted(tag: str, prefix: str) -> str:
+    tag = re.sub(r'^<g id="[^"]*"', "<g", tag)
+    tag = re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}-", tag)
+    tag = re.sub(r"(\d\.\d\d)\d+", r"\1", tag) if tag.startswith("<path") else tag
+    return re.sub(r"\s+", " ", tag)
+
+
+def audit_html(findings: Findings) -> str:
+    environment = Environment(
+        loader=PackageLoader("trusscheck.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    gallery, sections = Gallery(), wording.sections(findings)
+    featured = {id(result) for section in sections for result in section.results}
+    entries = [*(r.claim for r in findings.results), *(d.entry for d in findings.derived)]
+    page = environment.get_template("audit.html").render(
+        findings=findings,
+        sections=sections,
+        others=[result for result in findings.results if id(result) not in featured],
+        anchors=_anchors(entries),
+        identity=id,
+        gallery=gallery,
+        plot=lambda comparison: gallery.add(comparison_plot(comparison, titled=False)),
+        wording=wording,
+        printed=_printed,
+        derived_rows=_derived_rows,
+    )
+    return wording.visible(page)
+
+
+def _anchors(entries: list[Entry]) -> dict[int, str]:
+    anchors: dict[int, str] = {}
+    for entry in entries:
+        slug = "claim-" + re.sub(r"[^A-Za-z0-9]+", "-", wording.label(entry)).strip("-")
+        anchors[id(entry)] = f"{slug}-{len(anchors)}" if slug in anchors.values() else slug
+    return anchors
+
+
+def _math(tree: Node, wrong: tuple[int, int] | None = None) -> Markup:
+    return Markup(as_mathml(tree, wrong))
+
+
+def _head(equation: wording.Equation) -> Markup:
+    if equation.is_key or not equation.name:
+        return Markup.escape(equation.head)
+    return _math(Node("name", text=equation.name)) + " ="
+
+
+def _printed(result: Result) -> Iterator[tuple[Markup, list[Markup]]]:
+    claim, edit = result.claim, result.edit
+    for equation in wording.statement(claim):
+        key = equation.name or claim.kind
+        maths = []
+        for place, tree in enumerate(equation.trees, 1):
+            if edit and edit.entry in (key, f"{key} #{place}"):
+                maths.append(_math(edit.tree or tree, edit.span if edit.tree else tree.span))
+            else:
+                maths.append(_math(tree, tree.span if not edit and _blamed(result, key) else None))
+        yield _head(equation), maths
+
+
+def _blamed(result: Result, key: str) -> bool:
+    """With no edit to show, the coefficients at fault are marked, or else the whole statement."""
+    whole = key == result.claim.kind and result.verdict == "mismatch"
+    return key in result.wrong_entries if result.wrong_entries else whole
+
+
+def _derived_rows(derived: Derivation) -> Iterator[tuple[Markup, list[Markup]]]:
+    for name, tree in derived.equations:
+        yield _head(wording.Equation(name, (tree,))), [_math(tree)]

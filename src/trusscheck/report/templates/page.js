@@ -1,0 +1,41 @@
+const form = document.querySelector(".filters");
+const rows = [...document.querySelectorAll("#claims tbody tr")];
+
+function filter() {
+  const words = document.getElementById("search").value.toLowerCase().split(/\s+/);
+  const verdict = document.getElementById("verdict").value;
+  for (const row of rows) {
+    const text = `${row.textContent} ${row.dataset.source}`.toLowerCase();
+    const wanted = !verdict || row.dataset.verdict === verdict;
+    row.hidden = !(wanted && words.every((word) => text.includes(word)));
+  }
+  const shown = rows.filter((row) => !row.hidden).length;
+  document.getElementById("shown").value = `${shown} of ${rows.length}`;
+}
+
+// Controls stay hidden where scripts do not run, as in a mail preview.
+for (const control of document.querySelectorAll(".filters, .buttons")) control.hidden = false;
+form.addEventListener("input", filter);
+form.addEventListener("submit", (event) => event.preventDefault());
+filter();
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.addEventListener("click", () => {
+    const letter = button.closest("details").querySelector("pre");
+    getSelection().selectAllChildren(letter);
+    navigator.clipboard?.writeText(letter.textContent).then(() => (button.textContent = "Copied"), () => {});
+  });
+}
+
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.addEventListener("click", () => {
+    const card = button.closest("article");
+    const choose = (on) => {
+      document.body.classList.toggle("alone", on);
+      card.classList.toggle("chosen", on);
+    };
+    choose(true);
+    addEventListener("afterprint", () => choose(false), { once: true });
+    print();
+  });
+}

@@ -1,0 +1,118 @@
+"""The audit and the comparison on a terminal. Users' text is never read as markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from trusscheck.audit.results import Findings, Result
+from trusscheck.report import wording
+from trusscheck.study.curves import Comparison
+
+STYLES = {
+    "match": "green",
+    "typo": "yellow",
+    "mismatch": "red",
+    "mechanism": "magenta",
+    "undecided": "cyan",
+}
+PIPED_WIDTH = 160
+FEW = 3  # this many claims or fewer are all shown in full
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """On standard error, and only if that is a terminal."""
+    console = Console(stderr=True)
+    columns = (TextColumn(title), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_audit(findings: Findings) -> None:
+    console = _console()
+    sections = wording.sections(findings)
+    for section in sections:
+        console.rule(Text(section.title, "bold"), align="left")
+        for result in section.results:
+            _show_in_full(console, result)
+    if len(findings.results) <= FEW:
+        for result in findings.results:
+            if not any(result in section.results for section in sections):
+                _show_in_full(console, result)
+    elif findings.results:
+        console.print(_claims_table(findings.results))
+    for derived in findings.derived:
+        console.print(Text(wording.visible(f"{wording.label(derived.entry)}: derived"), "bold"))
+        lines = (
+            wording.derived_lines(derived.derivation) if derived.derivation else [derived.reason]
+        )
+        console.print(_plain("\n".join(f"  {line}" for line in lines) + "\n"))
+    if findings.results:
+        known = sum(result.ok and result.verdict != "match" for result in findings.results)
+        console.print(Text(wording.tally(findings) + f" ({known} expected)" * bool(known), "bold"))
+
+
+def show_comparison(comparison: Comparison) -> None:
+    console, curves = _console(), comparison.curves
+    header = [curves[0].index, *(curve.label for curve in curves)]
+    console.print(_plain(comparison.title))
+    console.print(_table(header, wording.value_rows(comparison), numbers=True))
+    console.print(_table(wording.CURVE_HEADER, wording.curve_rows(comparison)))
+    for line in wording.crossings(comparison):
+        console.print(_plain(line))
+
+
+def _console() -> Console:
+    console = Console(highlight=False)
+    return console if console.is_terminal else Console(highlight=False, width=PIPED_WIDTH)
+
+
+def _plain(text: str) -> Text:
+    return Text(wording.visible(text))
+
+
+def _verdict(result: Result) -> Text:
+    return Text(f"{wording.MARKS[result.verdict]} {result.verdict}", STYLES[result.verdict])
+
+
+def _show_in_full(console: Console, result: Result) -> None:
+    console.print(
+        Text.assemble(_verdict(result), " ", (wording.visible(wording.label(result.claim)), "bold"))
+    )
+    grid = Table.grid(padding=(0, 2), pad_edge=True)
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for name, lines in wording.facts(result):
+        grid.add_row(name, Text("\n".join(lines), "bold" if name == "Edit" else ""))
+    console.print(grid, "")
+
+
+def _claims_table(results: Sequence[Result]) -> Table:
+    table = _table(["Claim", "Verdict", "Exact", "FEM", "Remark"], [])
+    for result in sorted(results, key=lambda result: result.verdict == "match"):
+        fem = result.fem
+        table.add_row(
+            _plain(wording.label(result.claim)),
+            _verdict(result),
+            result.strength or "",
+            _plain(f"{fem.draws} × {fem.solver or 'SVD'}" if fem else ""),
+            _plain(wording.headline(result)),
+        )
+    return table
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: bool = False) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in header:
+        table.add_column(_plain(name), justify="right" if numbers else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    return table

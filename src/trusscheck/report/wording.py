@@ -1,0 +1,219 @@
+"""What every format says about a result, in the same words."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from trusscheck.audit.claims import Claim, Entry
+from trusscheck.audit.results import Findings, Outcome, Result, Verdict
+from trusscheck.model.truss import Fact
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.tree import Node, number
+from trusscheck.study.curves import Comparison
+from trusscheck.study.derivation import Derivation
+
+LAYOUTS = {
+    "printed": "printed in the source",
+    "reconstructed": "reconstructed, so a match says only that a truss which fits the source's "
+    "description has this result",
+    "example": "an example, not published",
+    "unstated": "as given in the family file",
+}
+CURVE_HEADER = ("Truss", "Best count", "Δ·EF there", "For large counts")
+HEADS = {"formula": "", "value": "", "coefficient_of": "the coefficient of"}
+MARKS = {"match": "✓", "typo": "✎", "mismatch": "✗", "mechanism": "↻", "undecided": "?"}
+_CONTROL = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str  # "" for the claimed quantity itself
+    trees: tuple[Node, ...]  # several for a list
+    is_key: bool = False
+
+    def __str__(self) -> str:
+        shown = ", ".join(map(as_text, self.trees))
+        return f"{self.head} {shown}".lstrip()
+
+    @property
+    def head(self) -> str:
+        """A name is defined with =, a key is followed by a colon, and words just run on."""
+        if not self.name or self.name.endswith(("where", " of")):
+            return self.name
+        return f"{self.name}:" if self.is_key else f"{self.name} ="
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    note: str
+    results: list[Result]
+
+
+def visible(text: str) -> str:
+    """Control characters are legal in TOML, but break XML and drive terminals."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def sections(findings: Findings) -> list[Section]:
+    """The findings, with a fault of the source kept apart from a possible fault of our copy."""
+    wrong = [r for r in findings.results if r.verdict not in (Verdict.MATCH, Verdict.UNDECIDED)]
+    groups = [
+        Section(
+            "Confirmed findings",
+            "The statement is wrong for the truss shown, and our copy of it is not in doubt.",
+            [r for r in wrong if not r.claim.table.doubt],
+        ),
+        Section(
+            "Findings where our copy is in doubt",
+            "The fault may be in our copy and not in the source. Check the original first.",
+            [r for r in wrong if r.claim.table.doubt],
+        ),
+        Section(
+            "Undecided",
+            "These could not be checked. They are neither passes nor accusations.",
+            [r for r in findings.results if r.verdict is Verdict.UNDECIDED],
+        ),
+        Section(
+            "Wrong corrections",
+            "The statement is right as printed, but the correction beside it is not.",
+            [r for r in findings.results if r.verdict is Verdict.MATCH and not r.ok],
+        ),
+    ]
+    return [group for group in groups if group.results]
+
+
+def tally(findings: Findings) -> str:
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in findings.counts.items() if count)
+    total = len(findings.results)
+    return f"{total} claim{'s' * (total != 1)}{': ' if counts else ''}{counts}"
+
+
+def label(entry: Entry) -> str:
+    return f"{entry.file.rpartition('/')[2].removesuffix('.toml')}/{entry.id}"
+
+
+def source(entry: Entry) -> str:
+    return ", ".join(filter(None, [entry.source.citation or entry.file, entry.table.where]))
+
+
+def subject(entry: Entry) -> str:
+    series = entry.series
+    measure = series.measure
+    asked = measure if isinstance(measure, str) else f"number of {measure.value}"
+    asked = "rigidity" if measure is Fact.RIGIDITY else asked
+    return f"{series.family.title}: {asked}" + (
+        f" under the load '{series.load}'" if series.load else ""
+    )
+
+
+def layout(entry: Entry) -> str:
+    family = entry.series.family
+    return f"{LAYOUTS[family.layout]}. {family.note}".strip()
+
+
+def statement(claim: Claim) -> list[Equation]:
+    """The claim as it was read."""
+    keyed = {
+        "mechanism where": (claim.mechanisms,) if claim.mechanisms else (),
+        **{HEADS.get(key, key): (formula.tree,) for key, formula in claim.formulas.items()},
+        **{key: tuple(entry.tree for entry in entries) for key, entries in claim.lists.items()},
+        "order": (number(claim.table.order),) if claim.table.order else (),
+    }
+    setting, series = claim.setting, claim.series
+    equations = [
+        *(Equation(key, trees, is_key=True) for key, trees in keyed.items()),
+        *(Equation(name, (setting.lets.trees[name],)) for name in setting.texts),
+        Equation("where", series.count_conditions + series.size_conditions, is_key=True),
+    ]
+    return [equation for equation in equations if equation.trees]
+
+
+def statement_lines(claim: Claim) -> list[str]:
+    lines = [str(equation) for equation in statement(claim)]
+    rivals = " and ".join(rival.family.name for rival in claim.rivals)
+    return [f"for large counts, larger than for {rivals}"] * bool(rivals) + lines
+
+
+def derived_lines(derived: Derivation) -> list[str]:
+    return [str(Equation(name, (tree,))) for name, tree in derived.equations]
+
+
+def correction_lines(claim: Claim) -> list[str]:
+    printed = statement_lines(claim)
+    fixed = statement_lines(claim.corrected) if claim.corrected else []
+    return [line for line in fixed if line not in printed] or fixed[:1]
+
+
+def headline(outcome: Outcome) -> str:
+    return str(outcome.edit) if outcome.edit else outcome.reason
+
+
+def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
+    """A finding in full, as labelled lines. Each format lays these out in its own way."""
+    claim, derived = result.claim, result.derived
+    correction = result.correction
+    mended = (
+        f"({correction.verdict}{': ' if correction.reason else ''}{correction.reason})"
+        if correction
+        else ""
+    )
+    rows = {
+        "Source": [source(claim), claim.source.url],
+        "Truss": [subject(claim)],
+        "Printed": statement_lines(claim),
+        "Verdict": [f"{result.verdict}{': ' if result.reason else ''}{result.reason}"],
+        "Edit": [str(result.edit or "")],
+        "Fault": list(result.faults),
+        "Counter-example": [str(result.counter_example or "")],
+        "Correction": [*correction_lines(claim), mended],
+        "Derived": [*derived_lines(derived), *derived.remarks()] if derived else [],
+        "Right": [result.right or ""] * (derived is None or claim.kind == "value"),
+        "Exact check": [result.coverage],
+        "FEM check": [result.fem.text if result.fem else ""],
+        "Layout": [layout(claim)],
+        "Doubt": [claim.table.doubt],
+        "Our copy": [claim.source.our_copy],
+        "Note": [claim.table.note],
+    }
+    for name, lines in rows.items():
+        if kept := [visible(line) for line in lines if line]:
+            yield name, kept
+
+
+def letter(result: Result) -> str:
+    """One result as plain text that stands alone."""
+    lines = [visible(f"{label(result.claim)}: {result.verdict}")]
+    for name, rows in facts(result):
+        lines += [f"  {name if not place else '':<16} {row}" for place, row in enumerate(rows)]
+    return "\n".join(lines)
+
+
+def curve_rows(comparison: Comparison) -> list[list[str]]:
+    return [
+        [
+            curve.label,
+            f"{curve.index} = {curve.best}" if curve.best else "none",
+            f"{curve.values[curve.best]:.6g}" if curve.best else "",
+            curve.asymptote,
+        ]
+        for curve in comparison.curves
+    ]
+
+
+def crossings(comparison: Comparison) -> list[str]:
+    index = comparison.curves[0].index
+    return [f"{a} passes {b} at {index} = {count}." for a, b, count in comparison.crossings()]
+
+
+def value_rows(comparison: Comparison) -> list[list[str]]:
+    """A row for each count, with a column for each curve."""
+
+    def cell(values: Mapping[int, float | None], count: int) -> str:
+        if count not in values:
+            return ""
+        return "mechanism" if values[count] is None else f"{values[count]:.6g}"
+
+    return [[str(n), *(cell(c.values, n) for c in comparison.curves)] for n in comparison.counts]

@@ -1,0 +1,42 @@
+"""Ready pytest cases for the authors of solvers."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from trusscheck.api import Benchmark, Mechanism, benchmark
+from trusscheck.errors import InputError, LimitError, unknown
+from trusscheck.files.catalog import FamilyInfo, catalog
+
+__all__ = ["cases"]
+
+# Irregular, so that no error cancels, and near 1, so that the trusses are well conditioned.
+SIZES = ("1.25", "0.9", "1.1", "1.4", "0.7")
+
+
+def cases(*models: str, counts: Iterable[int] = (1, 3, 10), dimensions: int = 2) -> list[Benchmark]:
+    """Every load of the named bundled families, or of all, at each count where they are rigid.
+
+    Only trusses with this many coordinates are kept. For other sizes, or a family of your own,
+    use `trusscheck.benchmark`.
+    """
+    known = {family.name: family for family in catalog().families}
+    for model in models:
+        if model not in known:
+            raise InputError(unknown("family", model, known))
+    counts = tuple(counts)
+    found = (case for model in models or known for case in _cases(known[model], counts))
+    return [case for case in found if case.case.truss.dimensions == dimensions]
+
+
+def _cases(family: FamilyInfo, counts: tuple[int, ...]) -> Iterator[Benchmark]:
+    sizes = dict(zip(family.symbols, SIZES, strict=False))
+    for load, count in product(family.loads, counts if family.counts else (1,)):
+        # Some counts are mechanisms, and some have no middle joint to load.
+        try:
+            yield benchmark(
+                family.name, load=load, let={**dict.fromkeys(family.counts, count), **sizes}
+            )
+        except LimitError:
+            raise
+        except (Mechanism, InputError):
+            continue
