@@ -27,7 +27,7 @@ def floats(vector: Vector) -> Array:
 
 def direction(vector: Vector) -> Array:
     found = floats(vector)
-    return found / np.linalg.norm(found)
+    return found / float(np.linalg.norm(found))
 
 
 def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:

@@ -71,7 +71,7 @@ def displacements(model: Lowered, loads: Array, solver: NamedSolver) -> Array:
         amounts = np.linalg.solve(gaps[:, :-1], -gaps[:, -1])
     except np.linalg.LinAlgError:
         raise SolverFailed(f"{solver.name} gave no displacement under a unit force") from None
-    return moved + np.tensordot(amounts, units, axes=1)
+    return np.asarray(moved + np.tensordot(amounts, units, axes=1))
 
 
 def condition_number(truss: Truss) -> float:

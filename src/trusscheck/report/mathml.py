@@ -27,7 +27,8 @@ class _MathML(Printer):
         self._marked = marked
 
     def _mark(self, node: Node, shown: str) -> str:
-        return f'<mrow class="wrong">{shown}</mrow>' if node.span == self._marked else shown
+        fresh = node.span == self._marked and 'class="wrong"' not in shown
+        return f'<mrow class="wrong">{shown}</mrow>' if fresh else shown
 
     def show(self, node: Node, at_least: int = LOGIC) -> str:
         return self._mark(node, super().show(node, at_least))

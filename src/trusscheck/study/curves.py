@@ -98,7 +98,8 @@ class Comparison:
             both = ((n, first.values.get(n), second.values.get(n)) for n in self.counts)
             ahead = [(n, x > y) for n, x, y in both if x is not None and y is not None and x != y]
             swaps = [now for before, now in pairwise(ahead) if before[1] != now[1]]
-            if swaps:
+            # Curves that jump cross again and again; a lead must last to be worth telling.
+            if swaps and swaps[-1] in ahead[:-2]:
                 pair = (first, second) if swaps[-1][1] else (second, first)
                 found.append((pair[0].label, pair[1].label, swaps[-1][0]))
         return found
@@ -226,4 +227,5 @@ def _growth_text(growth: Growth, index: str) -> str:
     size = decimal(growth.coefficient, 6)
     if growth.power == 0:
         return f"→ {size}"
-    return f"~ {size} {as_text(tree.raised(tree.name(index), fraction(growth.power)))}"
+    power = as_text(tree.raised(tree.name(index), fraction(growth.power)))
+    return f"~ {power}" if size == "1" else f"~ {size} {power}"

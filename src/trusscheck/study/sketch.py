@@ -91,7 +91,7 @@ def _sizes(series: Series, point: Point) -> Sizes:
     )
     for sizes in trial_sizes(series, point):
         # Panels that are wider than deep leave room for the names.
-        plain = dict(zip((name for name in sizes if name in lengths), (3, 2, 2), strict=False))
+        plain = dict(zip((name for name in sizes if name in lengths), (3, 2, 4), strict=False))
         pleasant = {**sizes, **{name: fmpq(value) for name, value in plain.items()}}
         return pleasant if series.admits(point, pleasant) else sizes
     series.values(point)

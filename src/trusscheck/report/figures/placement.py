@@ -34,11 +34,11 @@ class Occupancy:
         return self._points.min(axis=0), self._points.max(axis=0)
 
     def add_lines(self, lines: list[tuple[Array, Array]], weight: float = 1) -> None:
-        self._add([np.linspace(a, b, 2 + int(np.linalg.norm(b - a) / 2)) for a, b in lines], weight)
+        self.add([np.linspace(a, b, 2 + int(np.linalg.norm(b - a) / 2)) for a, b in lines], weight)
 
     def add_box(self, centre: Array, size: Array, weight: float = 3) -> None:
         xs, ys = (np.linspace(-s / 2, s / 2, 2 + int(s / 3)) for s in size)
-        self._add([centre + np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)], weight)
+        self.add([centre + np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)], weight)
 
     def crowding(self, start: Array, end: Array) -> float:
         """How much lies along a line, away from its start."""
@@ -48,18 +48,23 @@ class Occupancy:
 
     def place(self, anchor: Array, size: Array, outward: Array) -> Array:
         """Take the clearest spot for a box beside the anchor, and return its centre."""
-        half = size / 2
-        reach = (half / np.maximum(np.abs(DIRECTIONS), 1e-9)).min(axis=1)
+        reach = (size / 2 / np.maximum(np.abs(DIRECTIONS), 1e-9)).min(axis=1)
         gaps = np.array([5.0, 9.0, 14.0])
         centres = anchor + ((reach[None] + gaps[:, None])[..., None] * DIRECTIONS).reshape(-1, 2)
-        nearby = np.abs(self._points - anchor).max(axis=1) < size.max() + 20
-        inside = (np.abs(self._points[nearby, None] - centres) < half + 1.2).all(axis=2)
-        preference = np.repeat(gaps, len(DIRECTIONS)) / 6 - 0.3 * np.tile(DIRECTIONS @ outward, 3)
-        centre: Array = centres[np.argmin(self._weights[nearby] @ inside + preference)]
+        dislike = np.repeat(gaps, len(DIRECTIONS)) / 6 - 0.3 * np.tile(DIRECTIONS @ outward, 3)
+        return self.take(centres, size, dislike)
+
+    def take(self, centres: Array, size: Array, dislike: Array | None = None) -> Array:
+        """Put a box at the clearest of some centres. By default the earlier are preferred."""
+        dislike = np.arange(len(centres)) * 1.5 if dislike is None else dislike
+        low, high = centres.min(axis=0) - size, centres.max(axis=0) + size
+        nearby = ((low < self._points) & (self._points < high)).all(axis=1)
+        inside = (np.abs(self._points[nearby, None] - centres) < size / 2 + 1.5).all(axis=2)
+        centre: Array = centres[np.argmin(self._weights[nearby] @ inside + dislike)]
         self.add_box(centre, size)
         return centre
 
-    def _add(self, clouds: list[Array], weight: float) -> None:
+    def add(self, clouds: list[Array], weight: float) -> None:
         self._points = np.vstack([self._points, *clouds])
         self._weights = np.append(
             self._weights, [weight] * (len(self._points) - len(self._weights))

@@ -45,9 +45,7 @@ class Sheet:
     def discs(self, centres: Array, radius: float, **style: Any) -> None:
         angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
         ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        self.taken.add_lines(
-            [(centre - radius * 0.8, centre + radius * 0.8) for centre in centres], 3
-        )
+        self.taken.add([centre + ring[:: 1 if radius > 3 else 4] for centre in centres], 3)
         self._collections.append(PolyCollection([centre + ring for centre in centres], **style))
 
     def arrows(self, arrows: list[tuple[Array, Array]], colour: str) -> None:
@@ -69,6 +67,14 @@ class Sheet:
         box = np.array([len(text) * size * LETTER, size * 1.05])
         style = {"fontsize": size, "color": colour, "ha": "center", "va": "center_baseline"}
         self._texts.append((self.taken.place(anchor, box, outward), text, style))
+
+    def tag(self, start: Array, end: Array, text: str, colour: str, size: float = 7) -> None:
+        """Text on a line itself, so that there is no doubt which line it belongs to."""
+        box = np.array([len(text) * size * LETTER, size * 1.2])
+        spots = [start + (end - start) * share for share in (0.5, 0.38, 0.62, 0.27, 0.73, 0.18)]
+        backing = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
+        style = {"fontsize": size, "color": colour, "ha": "center", "va": "center", "bbox": backing}
+        self._texts.append((self.taken.take(np.array(spots), box), text, style))
 
     def figure(self, title: str, captions: list[str]) -> Figure:
         low, high = self.taken.bounds

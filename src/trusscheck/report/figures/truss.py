@@ -12,7 +12,7 @@ from trusscheck.report.figures.sheet import Sheet, turned
 from trusscheck.study.sketch import Sketch
 
 # A view from the front right and above. No axis lies along another's picture.
-SPATIAL_VIEW = np.array([[0.96, -0.1], [0.0, 0.95], [-0.4, -0.38]])
+SPATIAL_VIEW = np.array([[0.96, -0.1], [0.0, 1.0], [-0.42, -0.3]])
 BAR_POINTS = 50  # the shortest bar is drawn this long, if the sheet allows
 SHEET = np.array([[300.0, 150.0], [900.0, 560.0]])  # the least and the most width and height
 NAMED_JOINTS = 130
@@ -23,6 +23,8 @@ ARROW = 26
 def draw(sketch: Sketch, *, titled: bool = True) -> Figure:
     drawing = _Drawing(sketch)
     legend = getattr(drawing, sketch.kind)()
+    if sketch.case.truss.dimensions == 3:
+        drawing.axes()
     captions = [text for text in (sketch.caption, legend) if text]
     return drawing.sheet.figure(sketch.title if titled else "", captions)
 
@@ -63,14 +65,8 @@ class _Drawing:
         self._joints(self.at, named=False)
         for (i, j), force, zero in zip(self.ends, forces, idle, strict=True):
             if len(forces) <= NUMBERED_BARS and not zero:
-                # Off the middle, where crossing diagonals would share a spot.
-                level = np.abs(self.at[i] - self.at[j]).min() < 1
-                low, high = sorted((self.at[i], self.at[j]), key=lambda place: place[1])
-                spot = low + (high - low) * (0.5 if level or not self._crossed(i, j) else 0.75)
                 text = f"{force:+.3g}".replace("-", "−")
-                self.sheet.label(
-                    spot, text, self._outward(spot), 7, TENSION if force > 0 else COMPRESSION
-                )
+                self.sheet.tag(self.at[i], self.at[j], text, TENSION if force > 0 else COMPRESSION)
         return f"tension red (+), compression blue (−), none dashed; largest {largest:.4g}"
 
     def deformed(self) -> str:
@@ -92,17 +88,22 @@ class _Drawing:
         self._joints(self.at, named=True)
         return "a mechanism: the arrows are velocities that stretch no bar"
 
+    def axes(self) -> None:
+        origin = self.sheet.taken.bounds[0] + np.array([-30.0, 22.0])
+        tips = origin + 22 * self.view
+        self.sheet.arrows([(origin, tip) for tip in tips], FAINT)
+        for name, tip in zip("xyz", tips, strict=True):
+            self.sheet.label(tip, name, (tip - origin) / 4)
+
     def _motion(self, share: float) -> tuple[Array, float]:
         """Scaled so that the largest is a share of a typical bar, and the factor that does it."""
         assert self.sketch.motion is not None
         flat = self.sketch.motion @ self.view * self.scale
-        typical = np.median([np.linalg.norm(self.at[i] - self.at[j]) for i, j in self.ends] or [60])
+        typical = np.median(
+            [np.linalg.norm(self.at[i] - self.at[j]) for i, j in self.ends] or [np.float64(60)]
+        )
         factor = float(share * typical / (np.linalg.norm(flat, axis=1).max() or 1.0))
         return flat * factor, factor
-
-    def _crossed(self, i: int, j: int) -> bool:
-        middles = np.array([self.at[a] + self.at[b] for a, b in self.ends])
-        return bool((np.abs(middles - self.at[i] - self.at[j]).max(axis=1) < 2).sum() > 1)
 
     def _bars(self, at: Array, **style: object) -> None:
         if self.ends:
@@ -148,7 +149,7 @@ class _Drawing:
 
     def _rod(self, place: Array, way: Array, *, elastic: bool) -> None:
         """A support rod with a hinge at each end, as the papers draw a roller; or a spring."""
-        length, side = (24 if elastic else 16), turned(way) * 4
+        length, side = (26 if elastic or self.truss.dimensions == 3 else 16), turned(way) * 4
         bends = (
             [(0.25, 0), (0.35, 1), (0.5, -1), (0.65, 1), (0.8, -1), (0.88, 0)] if elastic else []
         )
@@ -174,7 +175,9 @@ class _Drawing:
 
     def _arrow(self, place: Array, way: Array, length: float) -> tuple[Array, Array]:
         """Pushing at the joint or pulling from it, whichever side is clearer."""
-        side = self._clearest(place, [-way, way], length)
+        side = self._clearest(
+            place, sorted([-way, way], key=lambda v: -v @ self._outward(place)), length
+        )
         near, far = place + side * 3.5, place + side * (3.5 + length)
         return (near, far) if side @ way > 0 else (far, near)
 

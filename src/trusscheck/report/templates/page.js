@@ -39,3 +39,15 @@ for (const button of document.querySelectorAll("[data-print]")) {
     print();
   });
 }
+
+// Formulas do not wrap. Shrink one that is too wide, and past that let it scroll.
+function fitFormulas() {
+  const formulas = [...document.querySelectorAll(".equation")];
+  for (const formula of formulas) formula.style.fontSize = "";
+  const shares = formulas.map((formula) => formula.clientWidth / formula.scrollWidth);
+  formulas.forEach((formula, place) => {
+    if (shares[place] < 1) formula.style.fontSize = `${Math.max(60, 95 * shares[place])}%`;
+    formula.classList.toggle("cut", shares[place] < 0.62);
+  });
+}
+for (const event of ["load", "resize", "beforeprint"]) addEventListener(event, fitFormulas);
