@@ -18,6 +18,7 @@ from trusscheck.algebra.surd import (
     generators,
     is_constant,
     is_zero,
+    normal,
     product,
 )
 
@@ -82,11 +83,27 @@ def _exact_sqrt(value: Number) -> Number:
         return _rational_sqrt(value)
     if not value.roots:
         return _factored_sqrt(value.parts[NO_ROOTS], value.den)
+    if (denested := _denested(value)) is not None:
+        return denested
     shared = from_poly(reduce(lambda gcd, poly: gcd.gcd(poly), value.parts.values(), value.den * 0))
     shared /= from_poly(value.den)
     if weak_sign(shared) <= 0:
         return _root(value)
     return sqrt(shared) * _root(value / shared)
+
+
+def _denested(value: Surd) -> Number | None:
+    """√(p + q) = √((p + d)/2) ± √((p - d)/2), where d = √(p² - q²) has no root left in it."""
+    if len(value.parts) != 2 or NO_ROOTS not in value.parts:
+        return None
+    plain = normal({NO_ROOTS: value.parts[NO_ROOTS]}, value.den)
+    rooted = value - plain
+    rest = plain * plain - rooted * rooted
+    if weak_sign(plain) <= 0 or not weak_sign(rooted) or weak_sign(rest) < 0:
+        return None
+    if isinstance(gap := sqrt(rest), Surd) and gap.roots:
+        return None
+    return sqrt((plain + gap) / 2) + weak_sign(rooted) * sqrt((plain - gap) / 2)
 
 
 def _rational_sqrt(value: fmpq) -> Number:

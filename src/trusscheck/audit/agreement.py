@@ -8,19 +8,17 @@ from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import replace_roots, settle
 from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
-from trusscheck.audit.formula import Formula
+from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
 from trusscheck.audit.scope import Scope, in_time
-from trusscheck.errors import LimitError, Undecided
+from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.domains import span_of
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.induction import ClosedForm
 from trusscheck.exact.measures import Mechanism, measured_or_bounded
-from trusscheck.exact.presentation import present
 from trusscheck.exact.samples import Gap, sample
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes, irregular_sizes, trial_sizes
-from trusscheck.notation import tree
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.writing import written
 from trusscheck.study.derivation import evidence
@@ -45,6 +43,16 @@ class Agreement:
 
 def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
     """Raises `Undecided` if the formula can be shown neither right nor wrong."""
+    try:
+        return _compare(formula, scope)
+    except Intractable:
+        other = _simplified(formula)
+        if other and isinstance(found := _compare(other, scope), Agreement):
+            return found
+        raise
+
+
+def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
     checked: dict[Point, Strength] = {}
     for point in in_time(scope.points):
         found = _at(formula, scope.series, point, symbolic=point in scope.symbolic)
@@ -116,10 +124,8 @@ def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> St
         pass
     if witness := _search(formula, series, point):
         return witness
-    if _simplifies(formula, series, point, exact):
-        return Strength.COUNTS
     at = f" at {series.describe(point)}" if point else ""
-    raise Undecided(f"the difference{at} could not be reduced to zero, yet no sizes show an error")
+    raise Intractable(f"the difference{at} does not reduce to zero, yet no sizes show an error")
 
 
 def _search(formula: Formula, series: Series, point: Point) -> Witness | None:
@@ -169,14 +175,15 @@ def _excuse_folding(gap: Number, exact: Number, series: Series, point: Point) ->
             )
 
 
-def _simplifies(formula: Formula, series: Series, point: Point, exact: Number) -> bool:
-    from trusscheck.notation.symbolic import simplifies_to_zero  # SymPy is slow to import
+def _simplified(formula: Formula) -> Formula | None:
+    from trusscheck.notation.symbolic import simplified  # SymPy is slow to import
 
     if (whole := formula.lets.inline(formula.tree)) is None:
-        return False
-    counts = {name: tree.number(i) for name, i in zip(series.indices, point, strict=True)}
-    parts = [tree.inlined(whole, counts), tree.Node("neg", (present(exact).whole,))]
-    return simplifies_to_zero(tree.plus(parts))
+        return None
+    try:
+        return formula.with_entry(MAIN, simplified(whole, formula.setting.series.indices))
+    except InputError:
+        return None
 
 
 def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
@@ -200,6 +207,6 @@ def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
     else:
         if isinstance(found, Witness):
             return found
-        cause = "its form has no normal form here"
+        cause = "it cannot be reduced to the closed form"
     span = span_of(series.indices, scope.points)
-    raise Undecided(f"exact for {span}, but not settled for all counts: {cause}")
+    raise Intractable(f"exact for {span}, but not settled for all counts: {cause}")

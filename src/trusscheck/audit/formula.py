@@ -10,8 +10,9 @@ from trusscheck.model.series import Setting
 from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
+from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.printing import as_python
-from trusscheck.notation.tree import Node, whole_numbers
+from trusscheck.notation.tree import Node
 
 MAIN = ""  # the entry that is the formula itself
 
@@ -41,7 +42,7 @@ class Formula:
 
     @property
     def landmarks(self) -> set[int]:
-        return {mark for _, tree in self.entries.values() for mark in whole_numbers(tree)}
+        return {mark for _, tree in self.entries.values() for mark in landmarks_of(tree)}
 
     @property
     def python(self) -> str | None:

@@ -7,19 +7,19 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from trusscheck import limits
-from trusscheck.algebra.surd import Number, to_float
+from trusscheck.algebra.surd import Number, is_zero, to_float
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Edit
 from trusscheck.audit.slips import HOLE, TIERS, Slip, Slips
 from trusscheck.errors import InputError, Undecided
-from trusscheck.notation.evaluation import Arithmetic, compiled
+from trusscheck.notation.evaluation import Arithmetic, compiled, exactly
 from trusscheck.notation.grammar import parse
 from trusscheck.notation.printing import as_plain
 from trusscheck.notation.tokens import tokenize
@@ -67,6 +67,14 @@ def repair(
     suspects: Sequence[str] = (),
 ) -> tuple[Edit, Formula] | None:
     """`suspects` are the entries to try first."""
+
+    @cache
+    def zeros(entry: str) -> int:
+        try:
+            return _zeros(formula, entry, probes)
+        except (ArithmeticError, Undecided):
+            return 0
+
     with np.errstate(all="ignore"):
         for entry, slip, filler in islice(
             _plausible(formula, probes, suspects), MOST_CONFIRMATIONS
@@ -74,11 +82,20 @@ def repair(
             text = _editable_text(formula, entry)
             try:
                 mended = formula.with_entry(entry, slip.applied(text, filler))
-                if is_right(mended):
+                if _zeros(mended, entry, probes) <= zeros(entry) and is_right(mended):
                     return _edit(formula, entry, slip, filler), mended
-            except (InputError, Undecided):
+            except (InputError, Undecided, ArithmeticError):
                 limits.check_time()
     return None
+
+
+def _zeros(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
+    """How many parts of an entry vanish. Turning (a - b) into (b - b) hides a whole stray term."""
+    found, known = 0, [formula.lets.extend(probe.values) for probe in probes]
+    for node in islice(formula.entries[entry][1].walk(), 1, None):
+        if node.op not in ("inv", "neg", "name"):
+            found += all(is_zero(exactly(node)(values)) for values in known)
+    return found
 
 
 def _plausible(

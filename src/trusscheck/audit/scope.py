@@ -10,11 +10,11 @@ from trusscheck.algebra.surd import Intractable, Number
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid, near
-from trusscheck.exact.samples import MECHANISM, Gap, sample
+from trusscheck.exact.samples import ABSENT, MECHANISM, Gap, sample
 from trusscheck.exact.statics import Statics
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes, irregular_sizes
-from trusscheck.notation.tree import whole_numbers
+from trusscheck.notation.landmarks import landmarks_of
 
 # By the number of indices: up to where every count is solved, and how far to look for counts
 # when `if` leaves few of those.
@@ -36,7 +36,7 @@ class Scope:
 
     @property
     def landmarks(self) -> set[int]:
-        return {mark for tree in self.series.count_conditions for mark in whole_numbers(tree)}
+        return {mark for tree in self.series.count_conditions for mark in landmarks_of(tree)}
 
 
 def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST_COUNTS) -> Scope:
@@ -47,6 +47,8 @@ def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST
     try:
         form, why = derive(series), ""
         covered += filter(series.covers, [*form.early, *_far_gaps(series, form)])
+        if series.indices and all(piece == ABSENT for piece in form.pieces.values()):
+            raise NoClosedForm("the family has no truss at large counts")
     except NoClosedForm as error:
         form, why = None, str(error)
         probes = near({*landmarks, *series.family.landmarks}, covered[0])

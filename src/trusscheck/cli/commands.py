@@ -114,6 +114,7 @@ def _export(given: Namespace) -> int:
 
 
 def _accuracy(given: Namespace) -> int:
+    _look_here(given.solver)
     counts, ratios = given.counts or accuracy.COUNTS, given.slenderness or accuracy.SLENDERNESS
     with terminal.progress_bar("Solving") as progress:
         found = accuracy.accuracy(given.solver or list(_installed()), counts, ratios, progress)
@@ -160,7 +161,14 @@ def _truss(given: Namespace) -> dict[str, Any]:
 
 
 def _fem(given: Namespace) -> dict[str, Any]:
+    _look_here([given.solver])
     return {key: getattr(given, key) for key in ("seed", "examples", "solver", "time_limit")}
+
+
+def _look_here(solvers: list[str]) -> None:
+    """--solver module:function finds a module in the working folder, as `python -m` would."""
+    if any(":" in solver for solver in solvers):
+        sys.path.append(str(Path.cwd()))
 
 
 @contextmanager

@@ -4,10 +4,26 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import product
+from math import isqrt
 
 from trusscheck import limits
-from trusscheck.algebra.rewriting import settle, substitute
-from trusscheck.algebra.surd import Intractable, Number, Undefined, is_zero, symbols
+from trusscheck.algebra.rewriting import (
+    denominator,
+    expand,
+    factors,
+    leading_coefficient,
+    settle,
+    substitute,
+)
+from trusscheck.algebra.surd import (
+    NO_ROOTS,
+    Intractable,
+    Number,
+    Undefined,
+    generators,
+    is_zero,
+    symbols,
+)
 from trusscheck.errors import LimitError, Undecided
 from trusscheck.exact.patterns import fit_pattern, lengths_multiply
 from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
@@ -186,15 +202,28 @@ def _unused_points(form: ClosedForm) -> set[Point]:
     rigid = (p for p in beyond if not isinstance(form.pieces[form.residues(p)], Gap))
     points.add(next(rigid, beyond[0]))
     # A rule such as `if = "n != 40"` changes the truss where no small count shows it.
-    landmarks = form.series.family.landmarks
-    if (farthest := max(landmarks, default=0)) > FARTHEST_LANDMARK:
-        raise Intractable(f"the family may change near {farthest}, too far to solve")
+    landmarks = form.series.family.landmarks | _poles(form)
+    if max(landmarks, default=0) > FARTHEST_LANDMARK:
+        raise Intractable("the family may change at counts too far to solve")
     return points | {p for p in near(landmarks, form.start) if max(p) > reach}
 
 
+def _poles(form: ClosedForm) -> set[int]:
+    """Where a denominator such as n - 40 vanishes, the truss is likely a mechanism."""
+    pieces = (piece for piece in form.pieces.values() if not isinstance(piece, Gap))
+    found = (factor for piece in pieces for factor, _ in factors(denominator(piece))[1])
+    return {
+        int(-constant / leading_coefficient(factor))
+        for factor in found
+        if generators(factor) <= set(form.series.indices)
+        and (constant := expand(factor).get((NO_ROOTS, ()), 0)) * leading_coefficient(factor) < 0
+    }
+
+
 def near(landmarks: Iterable[int], others: Point) -> set[Point]:
-    """Points around those at which an index, or a small multiple of it, is a landmark."""
+    """Points around those at which an index, or a small multiple or its square, is a landmark."""
     centres = {2 * mark // divisor for mark in landmarks for divisor in (1, 2, 4, 6, 8)}
+    centres |= {isqrt(centre) for centre in centres}
     indices = {centre + step for centre in centres for step in (-1, 0, 1, 2) if centre + step > 0}
     axes = range(len(others))
     return {(*others[:axis], i, *others[axis + 1 :]) for axis in axes for i in indices}

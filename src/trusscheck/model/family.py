@@ -14,8 +14,9 @@ from trusscheck.model.rules import JointName, Rule, read_loops
 from trusscheck.model.schema import FamilyFile, Layout, MeasureTable, RuleTable, SupportTable
 from trusscheck.model.truss import AXES
 from trusscheck.notation.grammar import parse, parse_condition
+from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.names import Vocabulary
-from trusscheck.notation.tree import TRIGONOMETRY, Node, conjuncts, number, whole_numbers
+from trusscheck.notation.tree import TRIGONOMETRY, Node, conjuncts, number
 
 KINKS = ("min", "max", "abs", "mod", "floor", "ceil")
 
@@ -73,7 +74,7 @@ class Family:
         """Numbers in the rules at which the pattern in the counts might change."""
         trees = [tree for rule in self.rules() for tree in rule.index_trees()]
         trees += [node for node in self._value_nodes() if node.op in (*KINKS, *TRIGONOMETRY)]
-        return frozenset().union(*map(whole_numbers, [*trees, *self.conditions]))
+        return frozenset().union(*map(landmarks_of, [*trees, *self.conditions]))
 
 
 def load_family(model: str | Path, beside: Path = Path(), *, unfinished: bool = False) -> Family:

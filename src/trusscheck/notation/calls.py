@@ -75,7 +75,8 @@ def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token],
         return
     is_factor = rest[0].kind in (*OPERANDS, "OPEN", "FRAC")
     if function.value == "sqrt":
-        loose = is_factor and rest[0].start == argument[-1].end
+        # Copying from a PDF drops the bar over √(a² + b²).
+        loose = rest[0].kind == "POWER" or (is_factor and rest[0].start == argument[-1].end)
     else:
         loose = is_factor or rest[0].kind in ("POWER", "DIVIDE")
     if loose:

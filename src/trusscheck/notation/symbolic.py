@@ -39,7 +39,6 @@ def to_sympy(tree: Node, counts: Collection[str] = ()) -> Any:
     return compiled(tree, SYMPY)(names)
 
 
-def simplifies_to_zero(tree: Node) -> bool:
-    """A second opinion for the rare forms, such as nested or cube roots, with no normal form."""
-    expression = to_sympy(tree)
-    return bool(sympy.simplify(sympy.sqrtdenest(sympy.expand(expression))) == 0)
+def simplified(tree: Node, counts: Collection[str]) -> str:
+    """SymPy's rewriting, for the rare forms with no normal form here, such as (c^6)^(1/3)."""
+    return str(sympy.powsimp(sympy.sqrtdenest(to_sympy(tree, counts))))

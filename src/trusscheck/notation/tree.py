@@ -79,9 +79,3 @@ def inlined(tree: Node, definitions: Mapping[str, Node]) -> Node:
 
 def conjuncts(tree: Node) -> list[Node]:
     return [part for arg in tree.args for part in conjuncts(arg)] if tree.op == "and" else [tree]
-
-
-def whole_numbers(tree: Node) -> set[int]:
-    """The integers typed in a tree: the counts near which it may change its behaviour."""
-    values = (node.value for node in tree.walk() if node.op == "number")
-    return {int(value) for value in values if value.denominator == 1}

@@ -18,7 +18,7 @@ from trusscheck.exact.statics import Statics
 from trusscheck.fem.readings import condition_number
 from trusscheck.model.series import Point
 from trusscheck.notation.evaluation import exactly
-from trusscheck.notation.tree import whole_numbers
+from trusscheck.notation.landmarks import landmarks_of
 
 # The condition number of a mechanism is about 1/eps², that of a usable truss far below 1/eps.
 SINGULAR = 1e22
@@ -36,7 +36,7 @@ def check(claim: Claim, _: Options) -> Outcome:
     def said(at: Sequence[Number]) -> bool:
         return bool(exactly(rule)(lets.extend(series.at(at))))
 
-    scope = scope_of(series, whole_numbers(rule))
+    scope = scope_of(series, landmarks_of(rule))
     points, form = sorted(scope.points + scope.mechanisms, key=by_size), scope.form
     try:
         wrong = next((p for p in points if said(p) != (p in scope.mechanisms)), None)
@@ -46,7 +46,7 @@ def check(claim: Claim, _: Options) -> Outcome:
                 lambda like, at: (
                     not series.covers(at) or said(at) == (form.value(like, at) == MECHANISM)
                 ),
-                whole_numbers(rule) | scope.landmarks,
+                landmarks_of(rule) | scope.landmarks,
             )
         claimed = wrong is not None and said(wrong)
     except (ZeroDivisionError, Undefined):
