@@ -101,6 +101,7 @@ def check(
     for error in audit.errors:
         if error.file == "input":
             error.file, error.entry = "", error.entry.removeprefix("claim 'formula'").lstrip(", ")
+        error.met_by = ""
         raise error
     return audit.results[0]
 

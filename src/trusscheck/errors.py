@@ -25,9 +25,11 @@ class InputError(TrusscheckError):
         self.at = at
         self.file = ""
         self.entry = ""
+        self.met_by = ""  # the claim that ran into a fault of another file
 
     def __str__(self) -> str:
         message = ": ".join(part for part in (self.file, self.entry, self.cause) if part)
+        message += f" (met by {self.met_by})" if self.met_by else ""
         if self.at is None:
             return message
         start = max(0, self.at - EXCERPT_REACH)
@@ -52,7 +54,17 @@ def located(entry: str = "", *, file: str = "") -> Iterator[None]:
         if not error.file:
             error.entry = ", ".join(part for part in (entry, error.entry) if part)
             error.file = file
+        elif entry and file not in ("", error.file):
+            error.met_by = f"{file}, {entry}"
         raise
+
+
+def distinct(errors: Iterable[InputError]) -> list[InputError]:
+    """Many claims may meet one fault of a family, and it is told once."""
+    first: dict[tuple[str, str, str], InputError] = {}
+    for error in errors:
+        first.setdefault((error.file, error.entry, error.cause), error)
+    return list(first.values())
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

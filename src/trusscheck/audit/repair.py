@@ -26,7 +26,7 @@ from trusscheck.notation.tokens import tokenize
 from trusscheck.notation.tree import Node
 
 SCREEN = 1e-8
-MOST_CHARACTERS = 3_000_000  # parsed in one search; a count, so every machine stops alike
+MOST_CHARACTERS = 1_000_000  # parsed in one search; a count, so every machine stops alike
 MOST_CONFIRMATIONS = 400
 TIME_SHARE = 0.85
 CONTEXT = 28  # characters around an edit that are shown with it
@@ -145,7 +145,7 @@ class _Screen:
             self._values[name] = evaluate(self._values)
         self._exact = np.array([[to_float(probe.exact)] for probe in probes])
         self._slack = (
-            SCREEN * np.maximum(np.abs(self._exact), 1e-4 * np.abs(self._exact).max()) + 1e-300
+            SCREEN * np.maximum(np.abs(self._exact), 1e-4 * np.median(np.abs(self._exact))) + 1e-300
         )
         self._columns: dict[tuple[str, ...], Any] = {}
         self._after = {

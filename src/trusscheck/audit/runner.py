@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager
 from trusscheck.audit.results import Derived, Findings, Options, Result
 from trusscheck.audit.sources import Work
 from trusscheck.audit.tasks import CurveTask, Done, Task, perform, perform_all
-from trusscheck.errors import InputError, Undecided
+from trusscheck.errors import InputError, Undecided, distinct
 from trusscheck.fem.solvers import AUTO, pick
 from trusscheck.study.curves import Comparison, Curve
 
@@ -48,7 +48,7 @@ def run(work: Work, options: Options, jobs: int = 1, progress: Progress | None =
         tuple(x for x in ordered if isinstance(x, Result)),
         tuple(x for x in ordered if isinstance(x, Derived)),
         tuple(comparisons),
-        tuple({str(error): error for error in errors}.values()),
+        tuple(distinct(errors)),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from itertools import islice
 
@@ -104,7 +105,7 @@ def _admitted(series: Series, point: Point) -> bool:
 
 def _raise_if_absent(value: object) -> None:
     if isinstance(value, Gap) and value.error:
-        raise value.error
+        raise copy(value.error)  # the original is remembered, and must not gain a place
 
 
 def _far_gaps(series: Series, form: ClosedForm) -> list[Point]:

@@ -10,7 +10,7 @@ from trusscheck.notation.tokens import ENDS_OPERAND, OPERANDS, Token
 HOLE = "ʘ"  # a name that stands for each of an edit's fillers in turn
 STARTS_OPERAND = (*OPERANDS, "OPEN", "FUNCTION")
 DIGITS = "0123456789"
-TIERS = 4
+TIERS = 5
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Slips:
     indices: tuple[str, ...]
 
     def tier(self, tier: int) -> Iterator[Slip]:
-        return (self._strays, self._changes, self._losses, self._brackets)[tier]()
+        return (self._strays, self._changes, self._operators, self._losses, self._brackets)[tier]()
 
     def _kind(self, at: int) -> str:
         return self.tokens[at].kind if 0 <= at < len(self.tokens) else ""
@@ -125,19 +125,8 @@ class Slips:
             ):
                 yield Slip(token.start, token.start, "-")
 
-    def _losses(self) -> Iterator[Slip]:
-        """A lost factor, denominator, exponent or operator, or an operator in another's place."""
-        powers = [f"{name}^{power}" for name in self.names for power in (2, 3)]
-        sums = [f"({n}{sign}1)" for i in self.indices for n in (i, f"2{i}") for sign in "+-"]
-        factors = (*map(str, range(2, 101)), *self.names, *powers, *sums)
-        for first, end in self._terms:
-            start, stop = self.tokens[first].start, self.tokens[end - 1].end
-            yield Slip(start, start, HOLE + ("*" if self._kind(first) == "NUMBER" else ""), factors)
-            yield Slip(stop, stop, f"/{HOLE}", factors)
-        if self.tokens and (0, len(self.tokens)) not in self._terms:
-            start, stop = self.tokens[0].start, self.tokens[-1].end
-            yield Slip(start, stop, f"({self.text[start:stop]})/{HOLE}", factors)
-            yield Slip(start, stop, f"{HOLE}({self.text[start:stop]})", factors)
+    def _operators(self) -> Iterator[Slip]:
+        """A lost exponent or operator, or an operator in another's place."""
         for at, token in enumerate(self.tokens):
             after = self._kind(at + 1)
             if token.kind in ENDS_OPERAND and after != "POWER" and self._kind(at - 1) != "POWER":
@@ -156,6 +145,20 @@ class Slips:
                 for cut in range(token.start + 1, token.end):
                     yield from (Slip(cut, cut, op) for op in "^/.")
 
+    def _losses(self) -> Iterator[Slip]:
+        """A lost factor or denominator."""
+        powers = [f"{name}^{power}" for name in self.names for power in (2, 3)]
+        sums = [f"({n}{sign}1)" for i in self.indices for n in (i, f"2{i}") for sign in "+-"]
+        factors = (*map(str, range(2, 101)), *self.names, *powers, *sums)
+        for first, end in self._terms:
+            start, stop = self.tokens[first].start, self.tokens[end - 1].end
+            yield Slip(start, start, HOLE + ("*" if self._kind(first) == "NUMBER" else ""), factors)
+            yield Slip(stop, stop, f"/{HOLE}", factors)
+        if self.tokens and (0, len(self.tokens)) not in self._terms:
+            start, stop = self.tokens[0].start, self.tokens[-1].end
+            yield Slip(start, stop, f"({self.text[start:stop]})/{HOLE}", factors)
+            yield Slip(start, stop, f"{HOLE}({self.text[start:stop]})", factors)
+
     def _brackets(self) -> Iterator[Slip]:
         """A stray or lost pair of brackets, or one bracket in the wrong place."""
         tokens, text = self.tokens, self.text
@@ -168,19 +171,26 @@ class Slips:
                 yield Slip(token.start, last.end, text[token.end : last.start])
                 moves += [_moved(text, token, place) for place in starts]
                 moves += [_moved(text, last, place) for place in ends]
-        yield from sorted(moves, key=lambda slip: slip.end - slip.start)
-        for first, token in enumerate(tokens):
-            if token.kind in (*STARTS_OPERAND, "SIGN") and self._kind(first - 1) != "FUNCTION":
-                depth = 0
-                for last in tokens[first:]:
-                    depth += (last.kind == "OPEN") - (last.kind == "CLOSE")
-                    if depth < 0:
-                        break
-                    if depth == 0 and last.kind in ENDS_OPERAND and last is not token:
-                        yield Slip(token.start, last.end, f"({text[token.start : last.end]})")
+        pairs = [Slip(start, end, f"({text[start:end]})") for start, end in self._bracketable()]
+        yield from sorted(moves + pairs, key=lambda slip: slip.end - slip.start)
         if tokens:
             start, stop = tokens[0].start, tokens[-1].end
             yield Slip(start, stop, f"sqrt({text[start:stop]})")
+
+    def _bracketable(self) -> Iterator[tuple[int, int]]:
+        """The spans whose value a pair of brackets could change."""
+        for first, token in enumerate(self.tokens):
+            if token.kind not in (*STARTS_OPERAND, "SIGN") or self._kind(first - 1) == "FUNCTION":
+                continue
+            depth, matters = 0, self._kind(first - 1) in ("DIVIDE", "POWER")
+            for at, last in enumerate(self.tokens[first:], first):
+                depth += (last.kind == "OPEN") - (last.kind == "CLOSE")
+                if depth < 0:
+                    break
+                matters |= depth == 0 and last.kind == "SIGN"
+                ends = depth == 0 and last.kind in ENDS_OPERAND and at > first
+                if ends and (matters or self._kind(at + 1) == "POWER"):
+                    yield token.start, last.end
 
 
 def _moved(text: str, bracket: Token, place: int) -> Slip:

@@ -9,7 +9,7 @@ from typing import Any
 
 from trusscheck.audit.claims import Claim, Entry, Families, read_claim, read_setting
 from trusscheck.audit.schema import ClaimFile, ComparisonTable
-from trusscheck.errors import InputError, located
+from trusscheck.errors import InputError, distinct, located
 from trusscheck.files.bundled import display_name, family_path
 from trusscheck.files.reading import lookup, read_table
 from trusscheck.files.schema import validated
@@ -40,8 +40,7 @@ class Work:
             with located(entry, file=file):
                 yield
         except InputError as error:
-            if str(error) not in map(str, self.errors):  # many claims may share one bad family
-                self.errors.append(error)
+            self.errors = distinct([*self.errors, error])
 
 
 def read_files(paths: Iterable[Path]) -> Work:

@@ -1,6 +1,7 @@
 """The closed form of a series: fitted on small counts, confirmed on others."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import product
@@ -141,7 +142,7 @@ def _raise_fault(table: Mapping[Point, Sample]) -> None:
     gaps = [gap for gap in table.values() if isinstance(gap, Gap)]
     errors = [gap.error for gap in gaps if gap.error]
     if errors and all(gap.error or gap == ABSENT for gap in gaps):
-        raise errors[0]
+        raise copy(errors[0])
 
 
 def _fits(series: Series, table: Mapping[Point, Sample], reach: int) -> Iterator[ClosedForm]:

@@ -1,15 +1,20 @@
 """Give brackets to functions that were typed without: √2, cos³t, \\sqrt[3]{x}."""
 
+from trusscheck import limits
 from trusscheck.errors import InputError
 from trusscheck.notation.tokens import OPERANDS, Token
 
 
 def bracketed(tokens: list[Token], text: str) -> list[Token]:
     tokens = list(tokens)
+    budget = 3 * limits.NESTING * len(tokens)  # no token may lie in more calls than the limit
     for at in reversed(range(len(tokens))):  # inner calls first
         if tokens[at].kind == "FUNCTION":
             call, end = _call(tokens, at, text)
             tokens[at:end] = call
+            if (budget := budget - len(call)) < 0:
+                cause = f"it nests past the limit of {limits.NESTING} levels"
+                raise InputError(cause, text=text, at=call[0].start)
     return tokens
 
 

@@ -55,7 +55,7 @@ def check_terms(claim: Claim, options: Options) -> Outcome:
         counter_example=CounterExample(
             common.counts_at(series, listed[first]), {}, brief(printed[first]), brief(exact[first])
         ),
-        faults=(f"every printed term is {brief(ratio)} of the exact one",) if ratio else (),
+        faults=(f"every printed term is {brief(ratio)} times the exact one",) if ratio else (),
         right=f"[{', '.join(map(brief, exact))}]",
     )
     for edit, mended in _slips(terms[first]) if len(wrong) == 1 else ():

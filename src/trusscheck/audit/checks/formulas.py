@@ -15,6 +15,7 @@ from trusscheck.audit.scope import Scope, scope_of, some_sizes
 from trusscheck.audit.survey import TOLERANCE, fem_value, survey
 from trusscheck.errors import Undecided
 from trusscheck.exact.measures import Mechanism, measured
+from trusscheck.exact.samples import Gap, sample
 from trusscheck.model.truss import Fact
 
 
@@ -95,6 +96,12 @@ def _probes(scope: Scope, witness: Witness) -> list[Probe]:
             sizes = some_sizes(series, point)
             exact = measured(series.case(point, sizes), bounds=True)
             probes.append(Probe(series.at(point, sizes), exact))
+    # One far count too, for errors that hide from small ones.
+    far = scope.form.confirmed[-1:] if scope.form else ()
+    for point in filter(series.covers, far):
+        if not isinstance(exact := sample(series, point), Gap):
+            sizes = some_sizes(series, point)
+            probes.append(Probe(series.at(point, sizes), enclose(exact, sizes)))
     return probes
 
 

@@ -1,0 +1,63 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import trusscheck
+
+ROOT = Path(__file__).parent.parent
+PRATT = (ROOT / "fem_models" / "pratt.toml").read_text()
+RIGHT = "P(n(2n^2+1)/3*a^3 + n b^3 + n(a^2+b^2)^(3/2))/(2b^2 EF)"
+CENTRE = {"load": "centre", "measure": "deflection"}
+ROLLER = '{ joint = "L[2n]", fix = "y" }'
+FORCE = 'centre = [{ joint = "L[n]", force = [0, "-P"] }]'
+CROSSED = (
+    "bars = [",
+    """bars = [
+  { ends = ["L[i]", "U[i+1]"], for = "i = 0..n-1" },
+  { ends = ["U[i]", "L[i+1]"], for = "i = n..2n-1" },""",
+)
+
+
+def write(name, text):
+    Path(name).write_text(text, encoding="utf-8")
+    return name
+
+
+def pratt(*changes):
+    """Write the Pratt truss, with (old, new) changes, to the working folder."""
+    text = PRATT
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return write("truss.toml", text)
+
+
+def check(formula=RIGHT, model="pratt", **options):
+    return trusscheck.check(model, formula, **{**CENTRE, "examples": 5, **options})
+
+
+def claim_text(body=f'formula = "{RIGHT}"', model="pratt", name="mine"):
+    head = f'[[claims]]\nid = "{name}"\nmodel = "{model}"\n'
+    asks = (
+        ""
+        if "count =" in body or "mechanisms =" in body
+        else 'load = "centre"\nmeasure = "deflection"\n'
+    )
+    return f"{head}{asks}{body}\n"
+
+
+def judged(body, model="pratt", **options):
+    """The result of one claim, written to the working folder."""
+    audit = trusscheck.run_audit(
+        write("claims.toml", claim_text(body, model)), examples=5, **options
+    )
+    if audit.errors:
+        raise audit.errors[0]
+    return audit["mine"]
+
+
+def program(package, *names):
+    """A missing program fails the test: a skip would hide that nothing was tested."""
+    found = next(filter(None, map(shutil.which, names)), None)
+    return found or pytest.fail(f"{names[0]} is not on PATH; on Debian: apt install {package}")
