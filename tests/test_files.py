@@ -233,3 +233,19 @@ def test_damaged_bytes_are_read_or_refused(here, junk, place):
     (here / "c.toml").write_bytes(data[:place] + junk + data[place + 1 :])
     work = read_files([here / "c.toml"])
     assert len(work.claims) + len(work.errors) == 1
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(here):
+    (here / "c.toml").write_bytes(RUSSIAN.encode() + b"# \xe9\n")
+    assert "line 9 has a stray byte" in str(read_files([here / "c.toml"]).errors[0])
+
+
+def test_files_of_format_1_open_whole():
+    """tests/format1 uses every key of format 1. It is never edited: later releases must read it."""
+    audit = trusscheck.run_audit(ROOT / "tests" / "format1", examples=3)
+    assert (audit.exit_status, len(audit), len(audit.derived), len(audit.comparisons)) == (
+        0,
+        10,
+        1,
+        1,
+    )

@@ -1,5 +1,6 @@
 import pytest
 import sympy
+from flint import arb
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -204,5 +205,5 @@ def test_the_normal_form_has_the_value_of_its_formula(original):
     except (ZeroDivisionError, Undefined, TrusscheckError):
         return
     assert enclose(normal, numbers).overlaps(expected)
-    if type(normal).__name__ != "arb":
+    if not isinstance(normal, arb):
         assert enclose(exactly(written(normal))(numbers)).overlaps(expected)

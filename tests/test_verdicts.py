@@ -19,6 +19,8 @@ FRAME = "P(A a^3 + B b^3 + C c^3)/(D b^2 EF)"
         ("(a-b)P/EF", 1),
         ("abs(a-1000b)+a-1000b", 1),
         ("1/(n-1)", 1),
+        ("sqrt(-(a-b)^2) - abs(a-b)", 1),
+        ("(-1)^sqrt(a^2+b^2) + 1", 1),
         ("max(n-20, 0) a", 21),
         ("floor(n/10^2) a", 100),
         ("1-min(abs(n-77), 1)", 77),
@@ -89,6 +91,15 @@ def test_two_slips_stay_a_mismatch_with_both_terms_named():
     assert (result.verdict, result.edit) == ("mismatch", None)
     assert result.faults == ("printed - exact = P(4n a³ + 3c³)/(6b² EF), c = √(a² + b²)",)
     assert check(result.right).verdict == "match"
+
+
+def test_a_lost_coefficient_that_is_zero_is_put_back():
+    result = check(
+        "P(A a^3 + b^3 + n c^3)/(b^2 EF)",
+        "warren",
+        let={"A": "n(8n^2+1)/24", "B": 0, "c": "sqrt(a^2/4+b^2)"},
+    )
+    assert (result.verdict, result.edit.after) == ("typo", "B b^3")
 
 
 def test_erasing_a_whole_term_is_no_small_edit():

@@ -125,6 +125,8 @@ def _factored_sqrt(num: Poly, den: Poly) -> Number:
     constant = top / bottom
     # Factors of unknown sign stay under one root, where only their product must be positive.
     together = [factor for factor, power in factors if power % 2 and not _stands_alone(factor)]
+    if constant < 0 and not together:
+        raise Undefined("it takes the square root of a negative number")
     rest = product(map(from_poly, together), 1 if constant > 0 else -1)
     result = _rational_sqrt(abs(constant)) * (_root(rest) if together else 1)
     for factor, power in factors:

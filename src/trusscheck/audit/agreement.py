@@ -122,6 +122,8 @@ def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> St
         return _undefined(series, point)
     except Intractable:
         pass
+    if _never_real(formula, series, point):
+        return _undefined(series, point)
     if witness := _search(formula, series, point):
         return witness
     at = f" at {series.describe(point)}" if point else ""
@@ -131,6 +133,20 @@ def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> St
 def _search(formula: Formula, series: Series, point: Point) -> Witness | None:
     trials = (witness_at(formula, series, point, sizes) for sizes in trial_sizes(series, point))
     return next((w for w in trials if w and differ(w.printed, w.exact)), None)
+
+
+def _never_real(formula: Formula, series: Series, point: Point) -> bool:
+    """As (-1)^a is not, though its normal form cannot say so."""
+
+    def unreal(sizes: Sizes) -> bool:
+        try:
+            formula.value(series.at(point, sizes))
+        except (ZeroDivisionError, Undefined, Intractable) as error:
+            return not isinstance(error, Intractable)
+        return False
+
+    trials = list(islice(irregular_sizes(series, point), 40))
+    return bool(trials) and all(map(unreal, trials))
 
 
 def _undefined(series: Series, point: Point) -> Witness:
@@ -148,6 +164,8 @@ def _at_sampled_sizes(formula: Formula, series: Series, point: Point) -> Strengt
     found = list(islice(filter(None, trials), wanted))
     if wrong := next((w for w in found if differ(w.printed, w.exact)), None):
         return _search(formula, series, point) or wrong
+    if not found and _never_real(formula, series, point):
+        return _undefined(series, point)
     if len(found) < wanted:
         raise Undecided("the formula has a value at too few of the sampled sizes")
     if all(is_zero(w.printed - w.exact) and not isinstance(w.exact, arb) for w in found):

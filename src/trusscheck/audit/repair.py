@@ -92,8 +92,9 @@ def repair(
 def _zeros(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
     """How many parts of an entry vanish. Turning (a - b) into (b - b) hides a whole stray term."""
     found, known = 0, [formula.lets.extend(probe.values) for probe in probes]
+    naught = {name for name in known[0] if all(is_zero(values[name]) for values in known)}
     for node in islice(formula.entries[entry][1].walk(), 1, None):
-        if node.op not in ("inv", "neg", "name"):
+        if node.op not in ("inv", "neg") and not node.names & naught:
             found += all(is_zero(exactly(node)(values)) for values in known)
     return found
 

@@ -75,7 +75,11 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        lenient = data.decode(errors="replace")
+        if len(re.findall("[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} has a stray byte in UTF-8 text; retype it") from None
         # Russian comes in whole words or as look-alikes in a formula; accents come singly.
         letters = {byte for byte in data if byte >= 0xC0}
         russian = re.search(rb"[\xc0-\xff]{3}", data) or letters & _CYRILLIC_LOOK_ALIKES == letters
@@ -97,6 +101,8 @@ def _toml_error(message: str, text: str) -> InputError:
     cause = f"not valid TOML: {message[: place.start()]}"
     if "\\" in line and re.search("escape|hex|Unicode", message, re.IGNORECASE):
         cause += "; in double quotes a backslash is special, so put LaTeX in 'single quotes'"
+    elif line.startswith("```"):
+        cause += "; remove this Markdown fence"
     elif re.search("[“”„‘’«»]", line):
         cause += '; use straight quotes (") in place of typographic ones'
     elif re.search(r"=\s*-?\d+,\d+\s*$", line):
