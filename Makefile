@@ -1,5 +1,5 @@
 PYTHON ?= python3
-PIP = -m pip install --quiet --disable-pip-version-check --no-compile
+PIP = -m pip install --quiet --disable-pip-version-check
 
 .PHONY: audit test benchmarks schemas
 

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import tomllib
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -52,6 +53,12 @@ def test_the_formats_keys_take_any_case_and_users_names_do_not():
     body = f'Formula = "{RIGHT} + c - C/2"\nLET = {{ c = "a", C = "2a" }}\nExpect = "Match"'
     text = claim_text(body, "truss.toml").replace("[[claims]]", "[[Claims]]")
     assert trusscheck.run_audit(write("c.toml", text), examples=3)["mine"].verdict == "match"
+
+
+def test_keys_in_other_alphabets_need_no_quotes():
+    body = 'formula = "C1 alpha"\nlet = { С₁ = "a", α = "b" }\n[claims.corrected]\nС1 = "b"'
+    (claim,) = read_files([Path(write("c.toml", claim_text(body)))]).claims
+    assert [c.formulas["formula"].python for c in (claim, claim.corrected)] == ["a*b", "b*b"]
 
 
 def test_a_mirrored_half_equals_the_whole(cli):

@@ -45,6 +45,8 @@ def test_pasted_forms_equal_the_clean_one(pasted):
     ("text", "same"),
     [
         ("4n²", "4*n*n"),
+        ("P/(2 b EF) (a + c)", "P*(a + c)/(2*b*EF)"),
+        (r"\\frac{a}{b}", "a/b"),
         ("n(2n^2+1)", "2*n^3+n"),
         ("0.1+0.2", "3/10"),
         ("-a^2", "0-a*a"),
@@ -73,6 +75,7 @@ def test_readings(text, same):
         ("a/bc", ["a/(b c)", "(a/b) c"]),
         ("1/2n", ["1/(2n)", "(1/2) n"]),
         ("a/2(b+c)", ["a/(2(b + c))", "(a/2)(b + c)"]),
+        ("1/(n+1)(n+2)", ["1/((n + 1)(n + 2))", "(1/(n + 1))(n + 2)"]),
         ("2e-3", ["2*10^(-3)", "2*e-3"]),
         ("max(0,5, n)", ["0.5", "0, 5"]),
         ("min(1,5)", ["1.5", "1, 5"]),
@@ -90,6 +93,11 @@ def test_ambiguous_text_shows_both_readings(text, readings):
     with pytest.raises(InputError) as caught:
         parse(text, NAMES)
     assert all(reading in caught.value.cause for reading in readings)
+
+
+def test_a_number_before_a_name_like_an_exponent_is_ambiguous():
+    with pytest.raises(InputError, match=r"2\*10\^\(1\) or 2\*E1"):
+        parse("2E1", Vocabulary(["E1"]))
 
 
 def test_a_word_with_two_cuts_is_ambiguous():

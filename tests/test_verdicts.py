@@ -99,7 +99,7 @@ def test_a_lost_coefficient_that_is_zero_is_put_back():
         "warren",
         let={"A": "n(8n^2+1)/24", "B": 0, "c": "sqrt(a^2/4+b^2)"},
     )
-    assert (result.verdict, result.edit.after) == ("typo", "B b^3")
+    assert (result.verdict, check(result.right, "warren").verdict) == ("typo", "match")
 
 
 def test_erasing_a_whole_term_is_no_small_edit():

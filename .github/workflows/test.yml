@@ -18,7 +18,7 @@ jobs:
         run: bash .ci/run
       - name: Write the report
         if: ${{ !cancelled() }}
-        run: .tox/dev/bin/trusscheck audit --out reports
+        run: .tox/all/bin/trusscheck audit --out reports
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

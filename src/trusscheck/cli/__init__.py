@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from trusscheck.cli.arguments import parse_arguments
 from trusscheck.cli.listing import show_catalog
 from trusscheck.errors import InputError, TrusscheckError
+from trusscheck.report.safety import visible
 
 __all__ = ["main"]
 
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         return COMMANDS[arguments.command](arguments)
     except TrusscheckError as error:
-        print(f"trusscheck: {error}", file=sys.stderr)
+        print(visible(f"trusscheck: {error}"), file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("trusscheck: interrupted", file=sys.stderr)

@@ -14,9 +14,9 @@ from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.measures import Mechanism
 from trusscheck.fem.solvers import BUILT_IN, pick
 from trusscheck.files.writing import check_folder, write_files
-from trusscheck.report import data, terminal
+from trusscheck.report import data, tables, terminal
 from trusscheck.report.markdown import accuracy_markdown
-from trusscheck.report.wording import visible
+from trusscheck.report.safety import visible
 from trusscheck.study import accuracy
 
 EXPORTS: dict[str, Any] = {".json": "json", ".py": "opensees", ".inp": "abaqus"}
@@ -96,7 +96,7 @@ def _compare(given: Namespace) -> int:
 
 def _comparison_file(comparison: api.Comparison, path: Path) -> str | bytes:
     if path.suffix.lower() == ".csv":
-        return data.csv_text(comparison.to_dataframe().reset_index())
+        return tables.csv_text(comparison.to_dataframe().reset_index())
     from trusscheck.report.figures import canvas, plots
 
     return canvas.rendered(plots.comparison_plot(comparison), canvas.format_of(path))

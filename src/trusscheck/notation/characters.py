@@ -81,7 +81,7 @@ _PIECE = re.compile(
         | \\\[(?![A-Z][a-z]+\]) | \b(?:math|np|numpy|sp|sympy)\.(?=[A-Za-z]))
     | (?:\\math(?:rm|it)|\\operatorname|(?:\\t|\t)ext)\{(?P<upright>[\w ]*)\}
     | \\\[(?:Capital(?P<capital>[A-Z][a-z]+)|(?P<small>[A-Z][a-z]+))\]
-    | (?P<command>[\\\f\t\x08\r\n][A-Za-z]+)
+    | \\?(?P<command>[\\\f\t\x08\r\n][A-Za-z]+)
     | (?P<space>\\[,;: ])
     | (?:\\(?P<brace>[{}])|\{(?P<comma>,)\})
     | .
@@ -128,7 +128,8 @@ def _script(piece: str) -> str:
 
 
 def _cleaned(piece: re.Match[str]) -> str:
-    found, kind = piece.group(), piece.lastgroup
+    kind = piece.lastgroup
+    found = piece["command"] or piece.group()
     if kind is None:
         return found if found.isascii() and found not in SIGNS else _character(piece)
     if kind in ("dropped", "space"):

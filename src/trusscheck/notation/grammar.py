@@ -163,7 +163,8 @@ class _Builder(lark.Transformer[Any, Node]):
 
     def _check_juxtaposition(self, factors: list[Node], item: Node, *, after_modulus: bool) -> None:
         last = factors[-1]
-        if last.op == "inv":
+        # Whoever writes P/(2EF) has used brackets to show where the denominator ends.
+        if last.op == "inv" and last.args[0].op != "mul":
             below = _product([*factors[:-1], _node("inv", _product([last.args[0], item]))])
             raise _ambiguous(below, _product([_product(factors), item]), item.span[0])
         if after_modulus:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 from trusscheck import limits
@@ -109,9 +110,9 @@ class _Scanner:
             whole = digits.partition(",")[0]
             return self.emit("NUMBER", whole, start, start + len(whole))
         value, end = digits.replace(",", "."), found.end()
-        if found[2] and self.names.exactly(found[2]):
+        if found[2] and any(map(self.names.exactly, accumulate(found[2] + found[3]))):
             if not self.follows("POWER"):  # b^2e+3 can only be b²e + 3
-                other = f"{value}*{found[2]}{found[3] if found[3][0] in '+-' else '^' + found[3]}"
+                other = f"{value}*{found[2]}{found[3]}"
                 cause = f"ambiguous: '{found.group()}' may be {value}*10^({found[3]}) or {other}"
                 raise self.error(f"{cause}; write the one you mean", start)
             end = found.end(1)

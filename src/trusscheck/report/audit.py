@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from trusscheck.audit import results as found
 from trusscheck.errors import unknown
 from trusscheck.files.writing import write_files
-from trusscheck.report import data, wording
+from trusscheck.report import data, junit, tables, wording
 from trusscheck.report.markdown import audit_markdown
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Audit(found.Findings):
         return data.audit_json(self)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        return data.dataframe(self)
+        return tables.dataframe(self)
 
     def write(self, folder: str | Path) -> None:
         """Write audit.md, audit.csv, audit.json, junit.xml and audit.html, all or none."""
@@ -73,9 +73,9 @@ class Audit(found.Findings):
 
         contents = {
             "audit.md": audit_markdown(self),
-            "audit.csv": data.audit_csv(self),
+            "audit.csv": tables.audit_csv(self),
             "audit.json": data.dumps(self.to_dict()),
-            "junit.xml": data.junit_xml(self),
+            "junit.xml": junit.junit_xml(self),
             "audit.html": audit_html(self),
         }
         write_files({Path(folder) / name: text for name, text in contents.items()})

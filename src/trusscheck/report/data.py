@@ -1,13 +1,11 @@
-"""Reports for programs: JSON, CSV and JUnit XML."""
+"""Results as JSON. Its fields are a contract with users' scripts."""
 
 import json
-import re
 from dataclasses import asdict
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
-from xml.etree import ElementTree
+from typing import Any
 
-from trusscheck.audit.results import CounterExample, Derived, Findings, Outcome, Result, Verdict
+from trusscheck.audit.results import CounterExample, Derived, Findings, Outcome, Result
 from trusscheck.notation.printing import as_python
 from trusscheck.report import wording
 from trusscheck.study.accuracy import Accuracy
@@ -15,32 +13,7 @@ from trusscheck.study.curves import Comparison
 from trusscheck.study.derivation import Derivation
 from trusscheck.study.solution import Solution
 
-if TYPE_CHECKING:
-    import pandas
-
 FORMAT = 1
-COLUMNS = [
-    "file",
-    "id",
-    "verdict",
-    "expect",
-    "kind",
-    "source",
-    "where",
-    "model",
-    "layout",
-    "printed",
-    "strength",
-    "exact_check",
-    "fem_check",
-    "reason",
-    "edit",
-    "counter_example",
-    "right",
-    "correction_verdict",
-    "doubt",
-    "our_copy",
-]
 
 
 def dumps(data: object) -> str:
@@ -126,84 +99,6 @@ def accuracy_json(accuracy: Accuracy) -> dict[str, Any]:
         for solver in accuracy.solvers
     ]
     return {"format": FORMAT, "truss": accuracy.title, "solvers": solvers}
-
-
-def dataframe(findings: Findings) -> "pandas.DataFrame":
-    import pandas
-
-    return pandas.DataFrame(map(_row, findings.results), columns=COLUMNS)
-
-
-def audit_csv(findings: Findings) -> str:
-    return csv_text(dataframe(findings))
-
-
-def csv_text(table: "pandas.DataFrame") -> str:
-    safe = table.rename(columns=_inert).map(_inert)
-    return str(safe.to_csv(index=False, lineterminator="\n"))
-
-
-def junit_xml(findings: Findings) -> str:
-    suite = ElementTree.Element("testsuite", name="trusscheck")
-
-    def add(file: str, name: str, tag: str | None, message: str, text: str) -> None:
-        file, name, message, text = map(wording.visible, (file, name, message, text))
-        case = ElementTree.SubElement(suite, "testcase", classname=file, name=name)
-        if tag:
-            ElementTree.SubElement(case, tag, message=message).text = text
-        elif text:
-            ElementTree.SubElement(case, "system-out").text = text
-
-    for result in findings.results:
-        text = "" if result.ok and result.verdict is Verdict.MATCH else wording.letter(result)
-        message = f"{result.verdict}: {wording.headline(result)}"
-        add(result.file, result.id, None if result.ok else "failure", message, text)
-    for lost in findings.derived:
-        if lost.derivation is None:
-            add(lost.entry.file, lost.entry.id, "failure", "not derived", lost.reason)
-    for error in findings.errors:
-        add(error.file, error.entry or "file", "error", error.cause, str(error))
-    suite.set("tests", str(len(suite)))
-    for tag in ("failure", "error"):
-        suite.set(f"{tag}s", str(len(suite.findall(f"*/{tag}"))))
-    root = ElementTree.Element("testsuites")
-    root.append(suite)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
-
-
-def _inert(cell: object) -> object:
-    """A spreadsheet runs a cell that begins like a formula; a leading quote keeps it text."""
-    if not isinstance(cell, str):
-        return cell
-    cell = wording.visible(cell)
-    return f"'{cell}" if re.match(r"\s*[=+\-@＝＋－＠]|[\t\n]", cell) else cell
-
-
-def _row(result: Result) -> dict[str, str]:
-    claim = result.claim
-    return {
-        "file": result.file,
-        "id": result.id,
-        "verdict": str(result.verdict),
-        "expect": claim.table.expect or "",
-        "kind": claim.kind,
-        "source": claim.source.citation,
-        "where": claim.table.where,
-        "model": claim.table.model,
-        "layout": claim.series.family.layout,
-        "printed": "; ".join(wording.statement_lines(claim)),
-        "strength": str(result.strength or ""),
-        "exact_check": result.coverage,
-        "fem_check": result.fem.text if result.fem else "",
-        "reason": result.reason,
-        "edit": str(result.edit or ""),
-        "counter_example": str(result.counter_example or ""),
-        "right": result.right or "",
-        "correction_verdict": str(result.correction.verdict) if result.correction else "",
-        "doubt": claim.table.doubt,
-        "our_copy": claim.source.our_copy,
-    }
 
 
 def _claim(result: Result) -> dict[str, Any]:

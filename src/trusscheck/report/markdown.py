@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from trusscheck.audit.results import Derived, Findings, Result
 from trusscheck.report import wording
+from trusscheck.report.safety import visible
 from trusscheck.study.accuracy import Accuracy
 from trusscheck.study.curves import Comparison
 
@@ -13,7 +14,7 @@ FORMULAS = ("Printed", "Edit", "Right")
 
 def text(value: object) -> str:
     """Users' text, with nothing in it that Markdown or HTML would act on."""
-    flat = " ".join(wording.visible(str(value)).split())
+    flat = " ".join(visible(str(value)).split())
     escaped = re.sub(r"([\\`*_\[\]|~$]|^[#+-]|!(?=\[))", r"\\\1", flat)
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 

@@ -18,6 +18,7 @@ from trusscheck.report.figures.canvas import rendered
 from trusscheck.report.figures.plots import comparison_plot
 from trusscheck.report.figures.truss import draw
 from trusscheck.report.mathml import as_mathml
+from trusscheck.report.safety import visible
 from trusscheck.study.derivation import Derivation
 from trusscheck.study.sketch import sketch
 
@@ -105,7 +106,7 @@ def audit_html(findings: Findings) -> str:
         printed=_printed,
         derived_rows=_derived_rows,
     )
-    return wording.visible(page)
+    return visible(page)
 
 
 def _anchors(entries: list[Entry]) -> dict[int, str]:

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from trusscheck.audit.results import Findings, Result
 from trusscheck.report import wording
+from trusscheck.report.safety import visible
 from trusscheck.study.curves import Comparison
 
 STYLES = {
@@ -50,7 +51,7 @@ def show_audit(findings: Findings) -> None:
     elif findings.results:
         console.print(_claims_table(findings.results))
     for derived in findings.derived:
-        console.print(Text(wording.visible(f"{wording.label(derived.entry)}: derived"), "bold"))
+        console.print(Text(visible(f"{wording.label(derived.entry)}: derived"), "bold"))
         lines = (
             wording.derived_lines(derived.derivation) if derived.derivation else [derived.reason]
         )
@@ -76,7 +77,7 @@ def _console() -> Console:
 
 
 def _plain(text: str) -> Text:
-    return Text(wording.visible(text))
+    return Text(visible(text))
 
 
 def _verdict(result: Result) -> Text:
@@ -85,7 +86,7 @@ def _verdict(result: Result) -> Text:
 
 def _show_in_full(console: Console, result: Result) -> None:
     console.print(
-        Text.assemble(_verdict(result), " ", (wording.visible(wording.label(result.claim)), "bold"))
+        Text.assemble(_verdict(result), " ", (visible(wording.label(result.claim)), "bold"))
     )
     grid = Table.grid(padding=(0, 2), pad_edge=True)
     grid.add_column(style="dim", no_wrap=True)

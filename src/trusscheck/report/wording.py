@@ -1,6 +1,5 @@
 """What every format says about a result, in the same words."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from trusscheck.audit.results import Findings, Outcome, Result, Verdict
 from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node, number
+from trusscheck.report.safety import visible
 from trusscheck.study.curves import Comparison
 from trusscheck.study.derivation import Derivation
 
@@ -22,9 +22,6 @@ LAYOUTS = {
 CURVE_HEADER = ("Truss", "Best count", "Δ·EF there", "For large counts")
 HEADS = {"formula": "", "value": "", "coefficient_of": "the coefficient of"}
 MARKS = {"match": "✓", "typo": "✎", "mismatch": "✗", "mechanism": "↻", "undecided": "?"}
-_CONTROL = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
 
 
 @dataclass(frozen=True)
@@ -50,11 +47,6 @@ class Section:
     title: str
     note: str
     results: list[Result]
-
-
-def visible(text: str) -> str:
-    """Control characters are legal in TOML, but break XML and drive terminals."""
-    return _CONTROL.sub("\ufffd", text)
 
 
 def sections(findings: Findings) -> list[Section]:

@@ -10,7 +10,7 @@ from trusscheck.audit.schema import ClaimFile
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import EVERY_COUNT
 from trusscheck.files.bundled import family_path
-from trusscheck.files.reading import read_text
+from trusscheck.files.decoding import read_text
 from trusscheck.files.writing import write_files
 from trusscheck.model.family import load_family
 from trusscheck.model.schema import FamilyFile

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from trusscheck.report.figures.canvas import FAINT, INK, styled
-from trusscheck.report.wording import visible
+from trusscheck.report.safety import visible
 from trusscheck.study.accuracy import Accuracy
 from trusscheck.study.curves import Comparison
 

@@ -11,7 +11,7 @@ from matplotlib.transforms import Affine2D
 from trusscheck.fem.lowering import Array
 from trusscheck.report.figures.canvas import INK, styled
 from trusscheck.report.figures.placement import Occupancy
-from trusscheck.report.wording import visible
+from trusscheck.report.safety import visible
 
 LETTER = 0.62  # the width of a character over the font's size
 MARGIN = 7

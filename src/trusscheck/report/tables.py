@@ -1,0 +1,74 @@
+"""The audit as a DataFrame and as CSV."""
+
+from typing import TYPE_CHECKING
+
+from trusscheck.audit.results import Findings, Result
+from trusscheck.report import wording
+from trusscheck.report.safety import inert
+
+if TYPE_CHECKING:
+    import pandas
+
+COLUMNS = [
+    "file",
+    "id",
+    "verdict",
+    "expect",
+    "kind",
+    "source",
+    "where",
+    "model",
+    "layout",
+    "printed",
+    "strength",
+    "exact_check",
+    "fem_check",
+    "reason",
+    "edit",
+    "counter_example",
+    "right",
+    "correction_verdict",
+    "doubt",
+    "our_copy",
+]
+
+
+def dataframe(findings: Findings) -> "pandas.DataFrame":
+    import pandas
+
+    return pandas.DataFrame(map(_row, findings.results), columns=COLUMNS)
+
+
+def audit_csv(findings: Findings) -> str:
+    return csv_text(dataframe(findings))
+
+
+def csv_text(table: "pandas.DataFrame") -> str:
+    safe = table.rename(columns=inert).map(inert)
+    return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+def _row(result: Result) -> dict[str, str]:
+    claim = result.claim
+    return {
+        "file": result.file,
+        "id": result.id,
+        "verdict": str(result.verdict),
+        "expect": claim.table.expect or "",
+        "kind": claim.kind,
+        "source": claim.source.citation,
+        "where": claim.table.where,
+        "model": claim.table.model,
+        "layout": claim.series.family.layout,
+        "printed": "; ".join(wording.statement_lines(claim)),
+        "strength": str(result.strength or ""),
+        "exact_check": result.coverage,
+        "fem_check": result.fem.text if result.fem else "",
+        "reason": result.reason,
+        "edit": str(result.edit or ""),
+        "counter_example": str(result.counter_example or ""),
+        "right": result.right or "",
+        "correction_verdict": str(result.correction.verdict) if result.correction else "",
+        "doubt": claim.table.doubt,
+        "our_copy": claim.source.our_copy,
+    }
