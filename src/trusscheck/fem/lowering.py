@@ -19,6 +19,7 @@ class Lowered:
 
     structure: Structure
     inclined: tuple[tuple[int, Array], ...]  # the rigid ones among them: joint and direction
+    rigid_bars: frozenset[int]  # the bars that stand for those
 
 
 def floats(vector: Vector) -> Array:
@@ -37,7 +38,7 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
     lengths = [float(np.linalg.norm(joints[end] - joints[start])) for start, end, _ in bars]
     link = max(lengths, default=1.0)
     stiffest = max((bar[2] / size for bar, size in zip(bars, lengths, strict=True)), default=1.0)
-    fixed, inclined = [], []
+    fixed, inclined, rigid_bars = [], [], set()
     for support in truss.supports:
         along = direction(support.along)
         if support.stiffness is None and np.count_nonzero(along) == 1:
@@ -45,6 +46,7 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
             continue
         if support.stiffness is None:
             inclined.append((support.joint, along))
+            rigid_bars.add(len(bars))
         spring = (
             stiffest * rigid_factor if support.stiffness is None else to_float(support.stiffness)
         )
@@ -55,7 +57,7 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
     for joint, force in forces.items():
         loads[joint] = floats(force)
     structure = Structure(rows(np.array(joints)), tuple(bars), tuple(fixed), rows(loads))
-    return Lowered(structure, tuple(inclined))
+    return Lowered(structure, tuple(inclined), frozenset(rigid_bars))
 
 
 def rows(array: Array) -> tuple[tuple[float, ...], ...]:

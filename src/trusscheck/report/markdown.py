@@ -100,7 +100,10 @@ def _derived(derived: Derived) -> Iterator[str]:
 
 def _claims(results: Sequence[Result]) -> Iterator[str]:
     files = {result.file: result.claim.source for result in results}
-    yield from ("## All claims", "") if files else ()
+    if files:
+        yield from ("## All claims", "")
+    if any(result.claim.series.family.layout == "reconstructed" for result in results):
+        yield from (f"Some layouts are {wording.LAYOUTS['reconstructed']}.", "")
     for file, source in files.items():
         own = [result for result in results if result.file == file]
         about = [text(line) for line in (source.citation, source.our_copy) if line]

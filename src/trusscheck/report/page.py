@@ -52,7 +52,7 @@ class Gallery:
         return self.pictures[-1]
 
     def truss(self, entry: Entry, *, moving: bool = False) -> Picture | None:
-        series = entry.series.generic if entry.series.lets.entries else entry.series
+        series = entry.series.generic
         key = (
             series.family.file,
             series.load,
@@ -133,17 +133,19 @@ def _printed(result: Result) -> Iterator[tuple[Markup, list[Markup]]]:
         key = equation.name or claim.kind
         maths = []
         for place, tree in enumerate(equation.trees, 1):
-            if edit and edit.entry in (key, f"{key} #{place}"):
-                maths.append(_math(edit.tree or tree, edit.span if edit.tree else tree.span))
+            entries = {key, f"{key} #{place}"}
+            if edit and edit.tree and edit.entry in entries:
+                maths.append(_math(edit.tree, edit.span))
             else:
-                maths.append(_math(tree, tree.span if not edit and _blamed(result, key) else None))
+                maths.append(_math(tree, tree.span if entries & _blamed(result) else None))
         yield _head(equation), maths
 
 
-def _blamed(result: Result, key: str) -> bool:
-    """With no edit to show, the coefficients at fault are marked, or else the whole statement."""
-    whole = key == result.claim.kind and result.verdict == "mismatch"
-    return key in result.wrong_entries if result.wrong_entries else whole
+def _blamed(result: Result) -> set[str]:
+    """The edited entry, or else those at fault, or else the whole of a wrong statement."""
+    if result.edit:
+        return {result.edit.entry}
+    return set(result.wrong_entries or [result.claim.kind] * (result.verdict == "mismatch"))
 
 
 def _derived_rows(derived: Derivation) -> Iterator[tuple[Markup, list[Markup]]]:

@@ -14,8 +14,8 @@ from trusscheck.study.derivation import Derivation
 
 LAYOUTS = {
     "printed": "printed in the source",
-    "reconstructed": "reconstructed, so a match says only that a truss which fits the source's "
-    "description has this result",
+    "reconstructed": "reconstructed, so the verdict is on a truss that fits the source's "
+    "description, which may not be the author's",
     "example": "an example, not published",
     "unstated": "as given in the family file",
 }
@@ -152,6 +152,7 @@ def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
         if correction
         else ""
     )
+    corrected = correction is not None and correction.verdict is Verdict.MATCH
     rows = {
         "Source": [source(claim), claim.source.url],
         "Truss": [subject(claim)],
@@ -162,7 +163,7 @@ def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
         "Counter-example": [str(result.counter_example or "")],
         "Correction": [*correction_lines(claim), mended],
         "Derived": [*derived_lines(derived), *derived.remarks()] if derived else [],
-        "Right": [result.right or ""] * (derived is None or claim.kind == "value"),
+        "Right": [result.right or ""] * (not corrected and (not derived or claim.kind == "value")),
         "Exact check": [result.coverage],
         "FEM check": [result.fem.text if result.fem else ""],
         "Layout": [layout(claim)],

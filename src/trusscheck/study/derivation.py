@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trusscheck.errors import InputError
-from trusscheck.exact.domains import CountRule, mechanism_rule, span_of, valid_counts
+from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, span_of, valid_counts
 from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid
 from trusscheck.exact.measures import Mechanism, velocity_field
 from trusscheck.exact.presentation import Presentation, present, present_form
@@ -71,7 +71,9 @@ class Derivation:
 
     def remarks(self) -> Iterator[str]:
         if self.indices:
-            yield f"It holds {self.valid.phrase}: {self.evidence}."
+            yield f"The form is {self.evidence}."
+        if self.valid != EVERY_COUNT:
+            yield f"It applies {self.valid.phrase}."
         for counts, value in self.exceptions.items():
             yield f"At {counts} the value is {as_text(value)}."
         if self.mechanisms:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from trusscheck.algebra.surd import to_float
-from trusscheck.fem.lowering import direction, floats, lowered
+from trusscheck.fem.lowering import Lowered, direction, floats, lowered
 from trusscheck.fem.opensees_model import commands
 from trusscheck.study.benchmark import Benchmark
 from trusscheck.study.solution import Solution
@@ -71,15 +71,8 @@ def as_opensees(case: Benchmark, measure: tuple[str, Solution] | None) -> str:
 
 def as_abaqus(case: Benchmark, measure: tuple[str, Solution] | None) -> str:
     """Bars are axial springs: CalculiX expands a truss element into a brick, which is not exact."""
-    truss = case.case.truss
-    model = lowered(truss, case.case.forces)
-    structure, inclined = model.structure, dict[int, list[np.ndarray]]()
-    links = [
-        s
-        for s in truss.supports
-        if s.stiffness is not None or np.count_nonzero(floats(s.along)) > 1
-    ]
-    rigid_links = {len(truss.bars) + i for i, link in enumerate(links) if link.stiffness is None}
+    model = lowered(case.case.truss, case.case.forces)
+    structure = model.structure
     lines = [f"** {line}" for line in _header(case, measure)]
     lines.append("** Exact displacements (node, joint, components):")
     for node, (name, moved) in enumerate(zip(case.joints, case.displacements, strict=True), 1):
@@ -89,7 +82,7 @@ def as_abaqus(case: Benchmark, measure: tuple[str, Solution] | None) -> str:
         lines.append(f"{node}, {', '.join(map(_real, (*position, 0.0)[:3]))}")
     by_rate: dict[str, list[str]] = {}
     for number, (start, end, stiffness) in enumerate(structure.bars):
-        if number not in rigid_links:
+        if number not in model.rigid_bars:
             span = float(
                 np.linalg.norm(np.subtract(structure.joints[end], structure.joints[start]))
             )
@@ -98,9 +91,7 @@ def as_abaqus(case: Benchmark, measure: tuple[str, Solution] | None) -> str:
     for group, (rate, elements) in enumerate(by_rate.items(), 1):
         lines += [f"*ELEMENT, TYPE=SPRINGA, ELSET=K{group}", *elements]
         lines += [f"*SPRING, ELSET=K{group}", "", rate]
-    for joint, along in model.inclined:
-        inclined.setdefault(joint, []).append(along)
-    lines += _equations(inclined, set(structure.fixed))
+    lines += _equations(model)
     lines += [
         "*BOUNDARY",
         *(f"{joint + 1}, {axis + 1}, {axis + 1}" for joint, axis in structure.fixed),
@@ -112,9 +103,11 @@ def as_abaqus(case: Benchmark, measure: tuple[str, Solution] | None) -> str:
     return "\n".join([*lines, "*NODE PRINT, NSET=NALL", "U", "*END STEP"]) + "\n"
 
 
-def _equations(inclined: dict[int, list[np.ndarray]], fixed: set[tuple[int, int]]) -> Iterator[str]:
+def _equations(model: Lowered) -> Iterator[str]:
     """u·direction = 0. The first term of each is eliminated, so it must be free and its own."""
-    for joint, directions in inclined.items():
+    fixed = model.structure.fixed
+    for joint in dict.fromkeys(joint for joint, _ in model.inclined):
+        directions = [along for held, along in model.inclined if held == joint]
         free = np.array([(joint, axis) not in fixed for axis in range(len(directions[0]))])
         rows = np.array(directions) * free
         pivots = []

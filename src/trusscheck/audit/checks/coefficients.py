@@ -56,6 +56,7 @@ def check_terms(claim: Claim, options: Options) -> Outcome:
             common.counts_at(series, listed[first]), {}, brief(printed[first]), brief(exact[first])
         ),
         faults=(f"every printed term is {brief(ratio)} times the exact one",) if ratio else (),
+        wrong_entries=tuple(terms[place].key for place in wrong),
         right=f"[{', '.join(map(brief, exact))}]",
     )
     for edit, mended in _slips(terms[first]) if len(wrong) == 1 else ():
