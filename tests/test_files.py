@@ -112,6 +112,7 @@ def test_ranges_nest_and_may_be_empty():
         ("formula =", 'let = { n = "k/2" }\nindices = ["k"]\nformula =', ["k = 1", "1/2"]),
         ("formula =", 'indices = ["k"]\nformula =', ["no count depends on the index k"]),
         ("formula =", 'if = "n < 1"\nformula =', ["covers no count"]),
+        ("formula =", 'if = "a/0 > b"\nformula =', ["if", "divides by zero"]),
         ("formula =", 'expect = "tpyo"\nformula =', ["did you mean 'typo'"]),
         ("formula =", 'corrected = { formla = "a" }\nformula =', ["did you mean 'formula'"]),
         ("[[claims]]", "format = 2\n[[claims]]", ["format 2 is newer", "upgrade"]),

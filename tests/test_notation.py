@@ -215,3 +215,8 @@ def test_the_normal_form_has_the_value_of_its_formula(original):
     assert enclose(normal, numbers).overlaps(expected)
     if not isinstance(normal, arb):
         assert enclose(exactly(written(normal))(numbers)).overlaps(expected)
+
+
+def test_sympy_is_never_handed_a_tower():
+    with pytest.raises(InputError, match="limit"):
+        to_sympy(parse("(3a)^9^9^9", NAMES))

@@ -233,3 +233,13 @@ def test_a_wrong_correction_fails_and_does_not_steer_the_repair():
         f'formula = "2{RIGHT}"\nexpect = "typo"\ncorrected = {{ formula = "3{RIGHT}" }}'
     )
     assert (result.edit.text, result.correction.verdict, result.ok) == (RIGHT, "typo", False)
+
+
+@pytest.mark.parametrize("let", [{"a": "1e-400"}, {"b": "1e400"}, {"EF": "1e-400"}])
+def test_sizes_that_floats_cannot_hold_are_undecided(let):
+    result = check(let={"n": 1, **let})
+    assert (result.verdict, "floating point" in result.reason) == ("undecided", True)
+
+
+def test_a_formula_with_only_bounds_for_a_value_is_still_caught():
+    assert judged('count = "bars"\nformula = "cos(n)"').verdict == "mismatch"

@@ -4,7 +4,7 @@ Every rewriting here is an identity, so a normal form of zero shows that a value
 sizes. The converse can fail for nested roots, so callers never accuse without a numeric witness.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import TypeAlias
@@ -216,6 +216,17 @@ def product(factors: Iterable[Number], start: Number = 1) -> Number:
 def is_zero(value: Number) -> bool:
     """Certainly zero."""
     return not isinstance(value, Surd) and bool(value == 0)
+
+
+def key_of(value: Number | None) -> Hashable:
+    """For sets and dicts. A rational is slow to hash, and two balls are never known to be equal."""
+    if isinstance(value, fmpq):
+        return int(value.p), int(value.q)
+    return object() if isinstance(value, arb) else value
+
+
+def unique(values: Iterable[Number]) -> list[Number]:
+    return list({key_of(value): value for value in values}.values())
 
 
 def generators(value: Number) -> set[str]:

@@ -200,7 +200,7 @@ def _simplified(formula: Formula) -> Formula | None:
         return None
     try:
         return formula.with_entry(MAIN, simplified(whole, formula.setting.series.indices))
-    except InputError:
+    except (InputError, ArithmeticError, TypeError, ValueError):  # SymPy refuses in several ways
         return None
 
 

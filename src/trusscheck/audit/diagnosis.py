@@ -7,7 +7,7 @@ from math import prod
 
 from flint import fmpq
 
-from trusscheck.algebra.surd import Number, generators, is_constant, is_zero, symbol
+from trusscheck.algebra.surd import Number, generators, is_constant, is_zero, symbol, unique
 from trusscheck.audit.agreement import Witness, difference
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.scope import Scope
@@ -55,16 +55,16 @@ def diagnose(formula: Formula, scope: Scope, witness: Witness) -> Diagnosis:
 
 
 def _constant_ratio(formula: Formula, scope: Scope) -> Number | None:
-    series, ratios = scope.series, set()
+    series = scope.series
+    ratios: list[Number] = []
     for point in scope.points:
         if point in scope.symbolic:
             printed, exact = formula.value(series.at(point)), sample(series, point)
             if not (is_zero(printed) and is_zero(exact)):
-                ratios.add(0 if is_zero(exact) else printed / exact)
+                ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
             if len(ratios) > 1:
                 return None
-    ratio = ratios.pop()
-    return ratio if is_constant(ratio) and ratio != 1 else None
+    return ratios[0] if ratios and is_constant(ratios[0]) and ratios[0] != 1 else None
 
 
 def _blamed(formula: Formula, point: Point, exact: Number) -> list[tuple[str, Number, Number]]:

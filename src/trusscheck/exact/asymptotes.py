@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import lcm
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from trusscheck.algebra.functions import Periodic, power
 from trusscheck.algebra.rewriting import leading_term, substitute
 from trusscheck.algebra.rings import COUNTER
-from trusscheck.algebra.surd import Number, is_zero
+from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.exact.identity import classes, refined
 from trusscheck.exact.induction import ClosedForm
 from trusscheck.exact.samples import Gap
@@ -45,6 +45,8 @@ def growths(form: ClosedForm, scaling: Scaling, period: int = 1) -> list[Growth]
                 degree, leading = leading_term(substitute(value, sizes) * factor, COUNTER + name)
                 degree = fmpq(0) if is_zero(leading) else degree
                 found.append(Growth(degree, leading / power(fmpq(steps[0]), degree)))
+            if any(isinstance(growth.coefficient, arb) for growth in found):
+                raise Intractable("the limit is not a sum of square roots")
             return list(dict.fromkeys(found))
         except Periodic as need:
             steps = refined(steps, [name], need)

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import leading_coefficient
-from trusscheck.algebra.surd import NO_ROOTS, Intractable, Number, Surd, enclose
+from trusscheck.algebra.surd import NO_ROOTS, Intractable, Number, Surd, enclose, key_of
 from trusscheck.exact.elimination import Echelon, Sparse, transposed
 from trusscheck.model.geometry import dot, length, offset
 from trusscheck.model.truss import Forces, Truss, Vector
@@ -58,7 +58,7 @@ class Statics:
             for axis, part in enumerate(force):
                 if not part:
                     continue
-                key = (_key(part), axis)
+                key = (key_of(part), axis)
                 if key not in split:
                     split[key] = _unit_and_multiple(-part / self._scales[axis])
                 unit, multiple = split[key]
@@ -169,7 +169,7 @@ class Statics:
             bars = self.truss.bars
             is_bar = rod < len(bars)
             stiffness = (bars[rod] if is_bar else self.truss.supports[rod - len(bars)]).stiffness
-            key = (is_bar, _key(stiffness), *map(_key, self._vectors[rod]))
+            key = (is_bar, key_of(stiffness), *map(key_of, self._vectors[rod]))
             if key not in self._kinds:
                 self._kinds[key] = len(self._flexibilities)
                 self._flexibilities.append(self._flexibility(rod, stiffness, is_bar=is_bar))
@@ -212,10 +212,3 @@ def _unit_and_multiple(value: Number) -> tuple[Number, Number]:
 
 def _unknown(state: State, rod: int) -> Number:
     return sum((factor * vector[rod] for factor, vector in state if rod in vector), fmpq(0))
-
-
-def _key(value: Number | None) -> Hashable:
-    """Hashing a rational itself is slow, and two balls are never known to be equal."""
-    if isinstance(value, fmpq):
-        return int(value.p), int(value.q)
-    return object() if isinstance(value, arb) else value

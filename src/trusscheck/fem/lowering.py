@@ -1,5 +1,6 @@
 """Reduce a truss at numeric sizes to what every solver takes: bars and supports along axes."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -7,10 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trusscheck.algebra.surd import to_float
+from trusscheck.errors import Undecided
 from trusscheck.fem.protocol import Structure
 from trusscheck.model.truss import Forces, Truss, Vector
 
 Array: TypeAlias = NDArray[Any]
+
+FLOAT_RANGE = 1e75  # so that a product of four such numbers is still a float
+OUT_OF_RANGE = "a size, load or stiffness is too large or too small for floating point"
 
 
 @dataclass(frozen=True)
@@ -23,19 +28,28 @@ class Lowered:
 
 
 def floats(vector: Vector) -> Array:
-    return np.array([to_float(part) for part in vector])
+    found = np.array([to_float(part) for part in vector])
+    if not (np.abs(found) < FLOAT_RANGE).all():
+        raise Undecided(OUT_OF_RANGE)
+    return found
+
+
+def _positive(value: float) -> float:
+    if not 1 / FLOAT_RANGE < value < FLOAT_RANGE:
+        raise Undecided(OUT_OF_RANGE)
+    return value
 
 
 def direction(vector: Vector) -> Array:
     found = floats(vector)
-    return found / float(np.linalg.norm(found))
+    return found / _positive(float(np.linalg.norm(found)))
 
 
 def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
     """A rigid inclined support gets `rigid_factor` times the stiffness of the stiffest bar."""
     joints = [floats(position) for position in truss.positions]
-    bars = [(bar.start, bar.end, to_float(bar.stiffness)) for bar in truss.bars]
-    lengths = [float(np.linalg.norm(joints[end] - joints[start])) for start, end, _ in bars]
+    bars = [(bar.start, bar.end, _positive(to_float(bar.stiffness))) for bar in truss.bars]
+    lengths = [_positive(math.dist(joints[start], joints[end])) for start, end, _ in bars]
     link = max(lengths, default=1.0)
     stiffest = max((bar[2] / size for bar, size in zip(bars, lengths, strict=True)), default=1.0)
     fixed, inclined, rigid_bars = [], [], set()
@@ -48,7 +62,9 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
             inclined.append((support.joint, along))
             rigid_bars.add(len(bars))
         spring = (
-            stiffest * rigid_factor if support.stiffness is None else to_float(support.stiffness)
+            stiffest * rigid_factor
+            if support.stiffness is None
+            else _positive(to_float(support.stiffness))
         )
         fixed += [(len(joints), axis) for axis in range(truss.dimensions)]
         bars.append((support.joint, len(joints), spring * link))

@@ -100,11 +100,13 @@ class Series:
     def positives(self, point: Sequence[Number]) -> list[Number]:
         """Expressions in the sizes that are known to be positive."""
         names = [*self.family.symbols, *(n for c in self.size_conditions for n in c.names)]
-        known = self._known(point, None, names)
+        with _defined("let"):
+            known = self._known(point, None, names)
         found = [known[name] for name in self.family.symbols if not weak_sign(known[name])]
         for condition in self.size_conditions:
             if condition.op in ("<", "<=", ">", ">="):
-                left, right = (exactly(side)(known) for side in condition.args)
+                with _defined("if"):
+                    left, right = (exactly(side)(known) for side in condition.args)
                 found.append(left - right if ">" in condition.op else right - left)
         return found
 

@@ -5,16 +5,27 @@ from collections.abc import Collection
 from typing import Any
 
 import sympy
+from flint import fmpq
 
+from trusscheck.algebra.functions import bounded
 from trusscheck.notation.evaluation import Arithmetic, compiled
 from trusscheck.notation.tree import Node
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """SymPy would set about computing 9^(9^9)."""
+    if exponent.is_Rational and base not in (-1, 0, 1):
+        factor = base.as_coeff_Mul(rational=True)[0]
+        bounded(fmpq(max(2, abs(factor.p), factor.q)), int(abs(exponent)))
+    return base**exponent
+
 
 SYMPY: Arithmetic = {
     "number": lambda value: sympy.Rational(value.numerator, value.denominator),
     "pi": lambda: sympy.pi,
     "divide": operator.truediv,
     "bounded": lambda value: value,
-    "pow": operator.pow,
+    "pow": _power,
     "sqrt": sympy.sqrt,
     "abs": sympy.Abs,
     "floor": sympy.floor,

@@ -50,6 +50,10 @@ def show_audit(findings: Findings) -> None:
                 _show_in_full(console, result)
     elif findings.results:
         console.print(_claims_table(findings.results))
+        remarked = [r for r in findings.results if r.verdict == "match" and r.reason]
+        for result in remarked:
+            end = "\n\n" if result is remarked[-1] else "\n"
+            console.print(_plain(f"{wording.label(result.claim)}: {result.reason}"), end=end)
     for derived in findings.derived:
         console.print(Text(visible(f"{wording.label(derived.entry)}: derived"), "bold"))
         lines = (
@@ -97,7 +101,7 @@ def _show_in_full(console: Console, result: Result) -> None:
 
 
 def _claims_table(results: Sequence[Result]) -> Table:
-    table = _table(["Claim", "Verdict", "Exact", "FEM", "Remark"], [])
+    table = _table(["Claim", "Verdict", "Exact", "FEM"], [])
     for result in sorted(results, key=lambda result: result.verdict == "match"):
         fem = result.fem
         table.add_row(
@@ -105,7 +109,6 @@ def _claims_table(results: Sequence[Result]) -> Table:
             _verdict(result),
             result.strength or "",
             _plain(f"{fem.draws} × {fem.solver or 'SVD'}" if fem else ""),
-            _plain(wording.headline(result)),
         )
     return table
 

@@ -1,6 +1,5 @@
 """Tinkov's study: deflection against the count, at a given span, height and total load."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -170,8 +169,7 @@ def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Ga
         case = series.case(point, ones)
     except InputError as error:
         return Gap(ABSENT.kind, error)
-    forces = Counter(case.forces.values())
-    total = sum((times * length(force) for force, times in forces.items()), fmpq(0))
+    total = sum(map(length, case.forces.values()), fmpq(0))
     return extent(case.truss, 0), extent(case.truss, 1), total
 
 

@@ -38,6 +38,8 @@ def brief(value: Number) -> str:
 
 def spelt_out(value: Number) -> str:
     """An exact value on one line, with its lengths named after it."""
+    if isinstance(value, arb):
+        return f"about {decimal(value)}"
     shown = present(value)
     lengths = (f"{name} = {as_text(tree)}" for name, tree in shown.lengths.items())
     return ", ".join([as_text(shown.formula), *lengths])

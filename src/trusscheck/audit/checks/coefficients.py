@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from trusscheck.algebra.rewriting import coefficient
 from trusscheck.algebra.rings import COUNTER
-from trusscheck.algebra.surd import Number, Undefined, enclose, is_constant, is_zero
+from trusscheck.algebra.surd import Number, Undefined, enclose, is_constant, is_zero, unique
 from trusscheck.audit.agreement import agreement
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
@@ -46,7 +46,7 @@ def check_terms(claim: Claim, options: Options) -> Outcome:
     if not wrong:
         return outcome
     first = wrong[0]
-    ratios = {p / e if not is_zero(e) else None for p, e in zip(printed, exact, strict=True)}
+    ratios = unique(p / e if not is_zero(e) else None for p, e in zip(printed, exact, strict=True))
     ratio = ratios.pop() if len(ratios) == 1 < len(terms) else None
     outcome = replace(
         outcome,

@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.rewriting import settle
-from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero
+from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero, unique
 from trusscheck.audit.agreement import differ
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
@@ -41,7 +41,7 @@ def check_limit(claim: Claim, options: Options) -> Outcome:
         return common.mechanism_outcome(scope)
     found = _growths(series, claim.formulas.get("times"))
     outcome = _matched(scope, options)
-    if len({_limit(growth) for growth in found}) > 1 or found[0].power > 0:
+    if len(unique(map(_limit, found))) > 1 or any(growth.power > 0 for growth in found):
         how = " or ".join(_growth_text(growth, series) for growth in found)
         return replace(
             outcome, verdict=Verdict.MISMATCH, reason=f"there is no limit: it goes as {how}"
