@@ -70,3 +70,10 @@ def test_a_failed_write_leaves_the_old_files_whole(here):
     with pytest.raises(trusscheck.InputError, match="second: cannot be written"):
         write_files({Path("first"): "new", Path("second"): "new"})
     assert (Path("first").read_text(), len(list(here.iterdir()))) == ("old", 2)
+
+
+def test_results_show_in_a_notebook():
+    truss = {"load": "centre", "measure": "chord"}
+    assert trusscheck.solve("pratt", **truss, let={"n": 1})._repr_latex_() == r"$-\frac{P a}{2 b}$"
+    assert "C_{1} &= n" in trusscheck.derive("pratt", **truss)._repr_latex_()
+    assert "<th>pratt</th>" in trusscheck.compare("pratt", span=9, height=1, last=2)._repr_html_()

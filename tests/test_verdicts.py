@@ -117,6 +117,14 @@ def test_a_family_that_changes_late_is_seen(rule, first):
     assert result.counter_example.counts == {"n": first}
 
 
+def test_every_count_before_a_late_pattern_is_checked():
+    late = pratt((FORCE, FORCE.replace('"-P"]', '"-P"], if = "n != 32"')))
+    chord = "-P n a/(2b) * min(abs(n-32), 1)"
+    assert "identical in n ≥ 33" in check(chord, late, measure="chord").coverage
+    result = check(f"{chord} * min(abs(n-28), 1)", late, measure="chord")
+    assert result.counter_example.counts == {"n": 28}
+
+
 def test_a_far_count_at_which_the_truss_is_flat_is_found():
     flat = pratt(('"b"], for', '"(30-n)^2 b"], for'))
     with pytest.raises(trusscheck.InputError, match="n = 30"):

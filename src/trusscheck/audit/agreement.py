@@ -54,7 +54,7 @@ def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
 
 def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
     checked: dict[Point, Strength] = {}
-    for point in in_time(scope.points):
+    for point in in_time(scope.points, scope.form):
         found = _at(formula, scope.series, point, symbolic=point in scope.symbolic)
         if isinstance(found, Witness):
             return found
@@ -82,7 +82,8 @@ def agreement(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
     parts = [f"{how[s]} for {span_of(series.indices, ps)}" for s, ps in groups.items() if ps]
     if scope.form is None:
         return Agreement(weakest, "; ".join([*parts, f"no closed form: {scope.why_no_form}"]))
-    indices = " and ".join(series.indices)
+    starts = zip(series.indices, scope.form.start, strict=True)
+    indices = " and ".join(f"{name} ≥ {start}" if start > 1 else name for name, start in starts)
     parts.append(f"identical in {indices} to the closed form {evidence(scope.form)}")
     return Agreement(Strength.IDENTITY, "; ".join(parts))
 

@@ -47,38 +47,53 @@ def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST
         _raise_if_absent(sample(series, covered[0]))
     try:
         form, why = derive(series), ""
-        covered += filter(series.covers, [*form.early, *_far_gaps(series, form)])
+        covered += filter(series.covers, [*_before_start(form), *_far_gaps(series, form)])
         if series.indices and all(piece == ABSENT for piece in form.pieces.values()):
             raise NoClosedForm("the family has no truss at large counts")
     except NoClosedForm as error:
         form, why = None, str(error)
         probes = near({*landmarks, *series.family.landmarks}, covered[0])
         covered += (p for p in probes if max(p) <= FARTHEST_PROBE and series.covers(p))
+    rigid, symbolic, loose = _sorted_out(series, sorted(set(covered), key=by_size), form)
+    return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), form, why)
+
+
+def in_time(points: Sequence[Point], form: ClosedForm | None) -> Iterator[Point]:
+    """Cut a count-by-count check short. One that speaks for all counts may skip none."""
+    for place, point in enumerate(points):
+        if form is None and place > 2 and limits.time_used() > TIME_SHARE:
+            return
+        yield point
+
+
+def _sorted_out(
+    series: Series, points: Sequence[Point], form: ClosedForm | None
+) -> tuple[list[Point], list[Point], list[Point]]:
+    """The rigid points, those solved with symbolic sizes, and the mechanisms."""
     rigid: list[Point] = []
+    symbolic: list[Point] = []
     loose: list[Point] = []
-    symbolic = set()
     tractable = True
-    for point in in_time(sorted(set(covered), key=by_size)):
+    for point in in_time(points, form):
         try:
             if tractable:
                 _raise_if_absent(value := sample(series, point))
-                symbolic.add(point)
+                symbolic.append(point)
         except Intractable:
             tractable = False  # larger counts are only harder
-        except LimitError:
-            break
+        except LimitError as error:
+            if form is None:
+                break
+            raise Undecided(f"at {series.describe(point)}, {error.cause}") from None
         if not tractable:
             truss = series.case(point, some_sizes(series, point)).truss
             value = 0 if Statics(truss).rigid else MECHANISM
         (loose if value == MECHANISM else rigid).append(point)
-    return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), form, why)
+    return rigid, symbolic, loose
 
 
-def in_time(points: Sequence[Point]) -> Iterator[Point]:
-    for place, point in enumerate(points):
-        if place > 2 and limits.time_used() > TIME_SHARE:
-            return
-        yield point
+def _before_start(form: ClosedForm) -> list[Point]:
+    return [point for point in grid(form.fitted, len(form.start)) if not form.holds_at(point)]
 
 
 def some_sizes(series: Series, point: Point) -> Sizes:

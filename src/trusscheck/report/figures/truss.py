@@ -124,6 +124,8 @@ class _Drawing:
         return flat / (np.linalg.norm(flat) or 1.0) if np.any(flat) else np.array([0.0, -1.0])
 
     def _clearest(self, place: Array, ways: list[Array], length: float) -> Array:
+        if len(self.at) > NAMED_JOINTS:  # too dense to matter, and too slow to search
+            return ways[0]
         return min(ways, key=lambda way: self.sheet.taken.crowding(place, place + way * length))
 
     def _supports(self) -> None:
