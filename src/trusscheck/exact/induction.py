@@ -7,6 +7,8 @@ from functools import lru_cache, partial
 from itertools import product
 from math import isqrt
 
+from flint import arb
+
 from trusscheck import limits
 from trusscheck.algebra.rewriting import (
     denominator,
@@ -109,7 +111,9 @@ def induce(
     def in_time(point: Point) -> Sample:
         if limits.time_used() > TIME_SHARE:
             raise Intractable("the search ran out of time")
-        return sampler(point)
+        if isinstance(value := sampler(point), arb):
+            raise Intractable("a value is known only within bounds")
+        return value
 
     dimensions = len(series.indices)
     tried = ""
