@@ -17,7 +17,7 @@ from trusscheck.fem.protocol import Solver, Structure
 from trusscheck.files.bundled import claim_files
 from trusscheck.files.writing import write_files
 from trusscheck.model.family import Family, load_family
-from trusscheck.model.series import Series, only_choice, set_up
+from trusscheck.model.series import Series, missing_load, only_choice, set_up
 from trusscheck.model.truss import Fact
 from trusscheck.report.audit import Audit, Result
 from trusscheck.study import curves, sketch
@@ -218,7 +218,7 @@ def benchmark(model: Model, *, load: str | None = None, let: Let = None) -> Benc
     family = load_family(model)
     load = load or only_choice(family.loads)
     if load is None:
-        raise InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+        raise missing_load(family)
     values = ",".join(f"{name}={text}" for name, text in _texts(let).items())
     series = _series(family, load, Fact.RIGIDITY, _with_ones(family, let))
     return solved_benchmark(series, "-".join(filter(None, [family.name, load, values])))

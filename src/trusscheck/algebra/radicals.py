@@ -1,6 +1,6 @@
 """Square roots, absolute values and signs."""
 
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from flint import arb, fmpq
 
@@ -20,6 +20,7 @@ from trusscheck.algebra.surd import (
     is_zero,
     normal,
     product,
+    shared_factor,
 )
 
 # Larger integers are split into small primes and a cofactor. That can only make a normal form
@@ -85,8 +86,7 @@ def _exact_sqrt(value: Number) -> Number:
         return _factored_sqrt(value.parts[NO_ROOTS], value.den)
     if (denested := _denested(value)) is not None:
         return denested
-    shared = from_poly(reduce(lambda gcd, poly: gcd.gcd(poly), value.parts.values(), value.den * 0))
-    shared /= from_poly(value.den)
+    shared = shared_factor(value) / from_poly(value.den)
     if weak_sign(shared) <= 0:
         return _root(value)
     return sqrt(shared) * _root(value / shared)

@@ -193,6 +193,11 @@ def from_poly(poly: Poly) -> Number:
     return normal({NO_ROOTS: poly}, poly**0)
 
 
+def shared_factor(value: Surd) -> Number:
+    """The greatest polynomial that divides every part of the numerator."""
+    return from_poly(reduce(lambda gcd, poly: gcd.gcd(poly), value.parts.values(), value.den * 0))
+
+
 def from_roots(roots: Iterable[Root]) -> Number:
     one = ring_of(()).constant(1)
     return normal({frozenset(roots): one}, one)

@@ -14,7 +14,7 @@ from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive
 from trusscheck.exact.samples import ABSENT, MECHANISM, Gap, sample
 from trusscheck.exact.statics import Statics
 from trusscheck.model.series import Point, Series
-from trusscheck.model.sizes import Sizes, irregular_sizes
+from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
 from trusscheck.notation.landmarks import landmarks_of
 
 # By the number of indices: up to where every count is solved, and how far to look for counts
@@ -98,7 +98,7 @@ def _before_start(form: ClosedForm) -> list[Point]:
 
 def some_sizes(series: Series, point: Point) -> Sizes:
     if (sizes := next(irregular_sizes(series, point), None)) is None:
-        raise Undecided("no sizes were found that meet the conditions; give the family `ranges`")
+        raise Undecided(NO_SIZES)
     return sizes
 
 

@@ -19,7 +19,7 @@ from trusscheck.exact.measures import Mechanism, measured
 from trusscheck.fem.readings import Reading, condition_number, reading
 from trusscheck.fem.solvers import NamedSolver, pick
 from trusscheck.model.series import Point, Series
-from trusscheck.model.sizes import Sizes, trial_sizes, usual_range
+from trusscheck.model.sizes import NO_SIZES, Sizes, trial_sizes, usual_range
 from trusscheck.model.truss import Case, DunkerleySum, Response
 from trusscheck.study.display import brief
 
@@ -77,7 +77,7 @@ def _survey(series: Series, points: tuple[Point, ...], options: Options) -> Surv
     anchors = {point: next(trial_sizes(series, point), None) for point in points}
     cases = {p: series.case(p, sizes) for p, sizes in anchors.items() if sizes is not None}
     if not cases:
-        raise Undecided("no sizes were found that meet the conditions; give the family `ranges`")
+        raise Undecided(NO_SIZES)
     first = next(iter(cases.values()))
     if not isinstance(first.measure, Response):
         return None

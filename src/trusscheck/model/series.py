@@ -183,6 +183,10 @@ def only_choice(names: Mapping[str, object]) -> str | None:
     return next(iter(names)) if len(names) == 1 else None
 
 
+def missing_load(family: Family) -> InputError:
+    return InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+
+
 def _chosen(
     family: Family, load: str | None, measure: str | Fact | None
 ) -> tuple[str | None, str | Fact]:
@@ -200,7 +204,7 @@ def _chosen(
     if family.measures[measure].kind in ("dunkerley", "distance"):
         return None, measure  # they depend on no load
     if (load := load or only_choice(family.loads)) is None:
-        raise InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+        raise missing_load(family)
     return load, measure
 
 

@@ -12,6 +12,8 @@ from trusscheck.notation.evaluation import exactly
 
 Sizes = dict[str, Number]
 
+NO_SIZES = "no sizes were found that meet the conditions; give the family `ranges`"
+
 # Sizes within a factor of 4 of each other keep a double-precision solver well within nine
 # digits; docs/method.md has the measurements. Angles are acute.
 SIZE_RANGE = (fmpq(1), fmpq(4))

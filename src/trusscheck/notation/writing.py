@@ -8,7 +8,7 @@ from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import Term, denominator, expand, factors
 from trusscheck.algebra.rings import PI, angle_of
-from trusscheck.algebra.surd import Number, Root, Surd, from_poly, generators, symbol
+from trusscheck.algebra.surd import Number, Root, Surd, generators, shared_factor, symbol
 from trusscheck.notation import tree
 from trusscheck.notation.tree import Node
 
@@ -48,7 +48,7 @@ def factored(value: Number, stand_ins: Mapping[str, Node]) -> tuple[fmpq, list[N
     """A constant, the factors above the line and those below it."""
     if not isinstance(value, Surd):
         return value, [], []
-    shared = from_poly(reduce(lambda gcd, p: gcd.gcd(p), value.parts.values(), value.den * 0))
+    shared = shared_factor(value)
     rest = value * denominator(value) / shared
     top, above = factors(shared)
     bottom, below = factors(denominator(value))

@@ -12,7 +12,7 @@ from trusscheck.exact.induction import grid
 from trusscheck.exact.measures import Mechanism, fields, velocity_field
 from trusscheck.exact.statics import Statics
 from trusscheck.fem.lowering import Array, floats
-from trusscheck.model.series import Point, Series
+from trusscheck.model.series import Point, Series, missing_load
 from trusscheck.model.sizes import Sizes, trial_sizes
 from trusscheck.model.truss import Case, Vector
 from trusscheck.study.display import brief
@@ -58,7 +58,7 @@ def sketch(series: Series, kind: str = "scheme", point: Point | None = None) -> 
             f"{family.name} is rigid at {caption or 'these sizes'}, so it has no velocity field"
         )
     if series.load is None:
-        raise InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+        raise missing_load(family)
     solved = fields(case, bounds=True)
     forces = np.array([to_float(force) for force in solved.bar_forces])
     return replace(found, bar_forces=forces, motion=_array(solved.displacements))
