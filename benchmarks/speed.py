@@ -16,7 +16,7 @@ import trusscheck
 from trusscheck.exact.induction import derive
 from trusscheck.fem import anastruct_solver
 from trusscheck.model.family import load_family
-from trusscheck.model.series import set_up
+from trusscheck.model.setting import set_up
 
 TREFOIL = {"load": "lower", "measure": "deflection"}
 REINDEXED = {"let": {"n": "2k-1"}, "indices": ["k"]}

@@ -15,7 +15,7 @@ import trusscheck
 from trusscheck.audit.sources import read_files, read_typed
 from trusscheck.cli.starter import json_schema
 from trusscheck.model.family import load_family, read_family
-from trusscheck.model.series import set_up
+from trusscheck.model.setting import set_up
 from trusscheck.study.solution import solution
 
 pytestmark = pytest.mark.usefixtures("here")

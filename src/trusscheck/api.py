@@ -11,13 +11,15 @@ from trusscheck import limits
 from trusscheck.audit import runner, sources
 from trusscheck.audit.results import Options, Verdict
 from trusscheck.errors import InputError, located, unknown
+from trusscheck.errors import warn as log_warning
 from trusscheck.exact.induction import NoClosedForm
 from trusscheck.exact.measures import Mechanism
 from trusscheck.fem.protocol import Solver, Structure
 from trusscheck.files.bundled import claim_files
 from trusscheck.files.writing import write_files
 from trusscheck.model.family import Family, load_family
-from trusscheck.model.series import Series, missing_load, only_choice, set_up
+from trusscheck.model.series import Series
+from trusscheck.model.setting import missing_load, only_choice, set_up
 from trusscheck.model.truss import Fact
 from trusscheck.report.audit import Audit, Result
 from trusscheck.study import curves, sketch
@@ -90,16 +92,18 @@ def check(
     examples: int = 25,
     solver: str | Solver = "auto",
     time_limit: float = limits.CLAIM_SECONDS,
+    tolerance: str | None = None,
 ) -> Result:
     """Check one formula against a family, with no claim file."""
     claim = {
         **{"id": "formula", "model": str(model), "load": load, "measure": measure, "if": condition},
         **{"formula": formula, "let": _texts(let), "indices": [*indices], "symbols": [*symbols]},
+        "tolerance": tolerance,
     }
-    work = sources.read_typed(claim, "input")
+    work = sources.read_typed(claim, sources.TYPED)
     audit = Audit.of(runner.run(work, Options(seed, examples, solver, time_limit)))
     for error in audit.errors:
-        if error.file == "input":
+        if error.file == sources.TYPED:
             error.file, error.entry = "", error.entry.removeprefix("claim 'formula'").lstrip(", ")
         error.met_by = ""
         raise error
@@ -251,8 +255,10 @@ def _series(
     symbols: Sequence[str] = (),
 ) -> Series:
     setting = set_up(family, load, measure, let=_texts(let), indices=indices, symbols=symbols)
-    if idle := [name for name in setting.texts if name not in setting.series.lets.trees]:
-        raise InputError(f"let: {unknown('name', idle[0], family.counts + family.symbols)}")
+    if idle := setting.idle():  # with no formula to use it, it can only be a slip
+        raise InputError(setting.names_nothing(idle[0]))
+    for warning in setting.warnings():
+        log_warning(warning)
     return setting.series
 
 

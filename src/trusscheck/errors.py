@@ -1,10 +1,13 @@
 """The tool's own errors. Anything else that reaches a user is a bug."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
 EXCERPT_REACH = 40  # characters shown on each side of a fault in a formula
+
+LOG = logging.getLogger("trusscheck")
 
 
 class TrusscheckError(Exception):
@@ -59,6 +62,11 @@ def located(entry: str = "", *, file: str = "") -> Iterator[None]:
         raise
 
 
+def warn(*parts: str) -> None:
+    """Tell of input that is suspicious but can be used: its file, its entry and the cause."""
+    LOG.warning("%s", ": ".join(filter(None, parts)))
+
+
 def distinct(errors: Iterable[InputError]) -> list[InputError]:
     """Many claims may meet one fault of a family, and it is told once."""
     first: dict[tuple[str, str, str], InputError] = {}
@@ -67,14 +75,19 @@ def distinct(errors: Iterable[InputError]) -> list[InputError]:
     return list(first.values())
 
 
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that a misspelt one most likely stands for."""
+    choices = sorted(known)
+    close = [choice for choice in choices if choice.lower() == name.lower()]
+    return next(iter(close or get_close_matches(name, choices, n=1, cutoff=0.55)), None)
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that does not exist, with the likeliest fix."""
     choices = sorted(known)
-    close = [choice for choice in choices if choice.lower() == name.lower()]
-    close = close or get_close_matches(name, choices, n=1, cutoff=0.55)
     head = f"unknown {kind} '{name[:60]}'"
-    if close:
-        return f"{head}; did you mean '{close[0]}'?"
+    if close := closest(name, choices):
+        return f"{head}; did you mean '{close}'?"
     if not choices:
         return f"{head}; there are none"
     more = ", ..." if len(choices) > 24 else ""

@@ -8,7 +8,15 @@ from flint import arb, fmpq
 
 from trusscheck import limits
 from trusscheck.algebra.radicals import absolute, sqrt, weak_sign
-from trusscheck.algebra.rings import COUNTER, PI, Monomial, angle_of, cosine_name, terms_of
+from trusscheck.algebra.rings import (
+    COUNTER,
+    PI,
+    Monomial,
+    angle_of,
+    cosine_name,
+    quadrants_of,
+    terms_of,
+)
 from trusscheck.algebra.surd import (
     NO_ROOTS,
     Intractable,
@@ -112,7 +120,7 @@ def minimum(*values: Number) -> Number:
 
 
 def cos_sin(angle: Number) -> tuple[Number, Number]:
-    """Exact for multiples of 15° and for whole multiples of acute angles; else balls."""
+    """Exact for multiples of 15° and for whole multiples of symbols; else balls."""
     if isinstance(angle, arb):
         return angle.cos(), angle.sin()
     turns = angle / (2 * symbol(PI))
@@ -129,8 +137,15 @@ def cos_sin(angle: Number) -> tuple[Number, Number]:
         if plain and times.q == 1 and abs(times) <= 24:
             step, cosine = (1 if times > 0 else -1), symbol(cosine_name(name))
             rest = cos_sin(angle - step * symbol(name))
-            return _added(rest, (cosine, step * sqrt(1 - cosine * cosine)))
+            return _added(rest, (cosine, step * _sine_sign(name) * sqrt(1 - cosine * cosine)))
     raise Intractable("an angle is not a sum of whole multiples of symbols")
+
+
+def _sine_sign(angle: str) -> int:
+    signs = {1 if quadrant < 2 else -1 for quadrant in quadrants_of(angle)}
+    if len(signs) > 1:
+        raise Intractable("the sine of an angle may have either sign")
+    return signs.pop()
 
 
 @cache

@@ -3,11 +3,20 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from trusscheck.algebra.functions import cos_sin
 from trusscheck.algebra.radicals import absolute, sqrt, weak_sign
-from trusscheck.algebra.rings import PI, Monomial, Poly, angle_of, names_of, terms_of, used_names
+from trusscheck.algebra.rings import (
+    PI,
+    Monomial,
+    Poly,
+    angle_of,
+    names_of,
+    plain_name,
+    terms_of,
+    used_names,
+)
 from trusscheck.algebra.surd import (
     NO_ROOTS,
     Intractable,
@@ -59,6 +68,19 @@ def expand(value: Number) -> dict[Term, fmpq]:
     }
 
 
+def by_sizes(value: Number) -> dict[Term, Number]:
+    """The constant that multiplies each product of symbols and their roots in the numerator."""
+    if isinstance(value, arb):
+        raise Intractable("a value is known only within bounds")
+    parts: dict[Term, Number] = {}
+    for (roots, powers), factor in expand(value).items():
+        plain = frozenset(root for root in roots if is_constant(root.square))
+        pi = tuple(pair for pair in powers if pair[0] == PI)
+        key = (roots - plain, tuple(pair for pair in powers if pair not in pi))
+        parts[key] = parts.get(key, fmpq(0)) + factor * term_value((plain, pi))
+    return parts
+
+
 def term_value(term: Term) -> Number:
     roots, powers = term
     values = symbols(name for name, _ in powers)
@@ -96,7 +118,7 @@ def substitute(value: Number, values: Mapping[str, Number]) -> Number:
     new = {
         name: cos_sin(values[angle])[0]
         if (angle := angle_of(name) or "") in values
-        else values.get(name, symbol(name))
+        else values.get(plain_name(name), symbol(name))
         for name in generators(value)
     }
 

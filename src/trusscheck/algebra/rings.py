@@ -1,11 +1,14 @@
 """Polynomial rings over Q whose generators are known by name.
 
-A generator is a positive symbol, `pi`, the cosine of an acute angle (`cos(t)`), or a
-counter 0, 1, 2, ... that runs through one residue class of an index (`#n`).
+A generator is a positive symbol, `pi`, the cosine of an angle (`cos(t)`), or a counter
+0, 1, 2, ... that runs through one residue class of an index (`#n`). An angle is acute, unless its
+name carries the first and the last quadrant in which it may lie (`t@1..1` is obtuse).
 """
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import product
+from math import prod
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -23,7 +26,21 @@ def cosine_name(angle: str) -> str:
 
 
 def angle_of(name: str) -> str | None:
-    return name[4:-1] if name.startswith("cos(") else None
+    return plain_name(name[4:-1]) if name.startswith("cos(") else None
+
+
+def placed_name(angle: str, first: int, last: int) -> str:
+    return angle if first == last == 0 else f"{angle}@{first}..{last}"
+
+
+def plain_name(name: str) -> str:
+    return name.partition("@")[0]
+
+
+def quadrants_of(name: str) -> set[int]:
+    """Of an angle or its cosine, numbered 0 to 3."""
+    first, _, last = name.removesuffix(")").partition("@")[2].partition("..")
+    return {quadrant % 4 for quadrant in range(int(first or 0), int(last or 0) + 1)[:4]}
 
 
 def ring_of(names: Iterable[str]) -> Ring:
@@ -53,12 +70,26 @@ def terms_of(poly: Poly) -> Iterator[tuple[Monomial, fmpq]]:
         yield tuple((n, int(p)) for n, p in zip(names, powers, strict=True) if p), coefficient
 
 
+@cache
+def _cosine_ranges(ring: Ring) -> dict[str, tuple[int, int]]:
+    cosines = {name: quadrants_of(name) for name in names_of(ring) if angle_of(name)}
+    return {name: (-bool(q & {1, 2}), int(bool(q & {0, 3}))) for name, q in cosines.items()}
+
+
 def evident_sign(poly: Poly) -> int:
     """1 if the polynomial is plainly never negative, -1 if never positive, else 0."""
     values = poly.coeffs()
-    names = used_names(poly) if len(values) == 2 else set()
-    if poly.total_degree() == len(names) == 1 and angle_of(*names):
-        values = [values[1], values[0] + values[1]]  # linear in a cosine: its values at 0 and 1
+    cosines = _cosine_ranges(poly.context())
+    names = used_names(poly) if cosines else set()
+    if poly.total_degree() == len(names) == 1 and names <= cosines.keys():
+        slope, constant = [*values, 0][:2]  # it is linear in a cosine, so its ends tell
+        values = [constant + slope * end for end in cosines[names.pop()]]
+    elif any(low < 0 for low, _ in cosines.values()):
+        values = [
+            c * prod(ends)
+            for powers, c in terms_of(poly)
+            for ends in product(*(cosines[n] for n, p in powers if n in cosines and p % 2))
+        ]
     if all(value >= 0 for value in values):
         return 1
     return -1 if all(value <= 0 for value in values) else 0

@@ -12,7 +12,17 @@ from typing import TypeAlias
 import flint
 from flint import arb, fmpq
 
-from trusscheck.algebra.rings import PI, Poly, Ring, angle_of, ring_of, terms_of, union, used_names
+from trusscheck.algebra.rings import (
+    PI,
+    Poly,
+    Ring,
+    angle_of,
+    plain_name,
+    ring_of,
+    terms_of,
+    union,
+    used_names,
+)
 from trusscheck.errors import Undecided
 from trusscheck.limits import check_time
 
@@ -256,9 +266,9 @@ def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
             return arb.pi()
         if angle := angle_of(name):
             return generator(angle).cos()
-        if sizes is None or name not in sizes:
+        if sizes is None or plain_name(name) not in sizes:
             raise Intractable("a constant that is not a sum of square roots meets a symbol")
-        return enclose(sizes[name])
+        return enclose(sizes[plain_name(name)])
 
     def evaluate(poly: Poly) -> arb:
         balls = {name: generator(name) for name in used_names(poly)}
@@ -276,7 +286,9 @@ def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
 
 
 def to_float(value: Number) -> float:
-    return float(enclose(value))
+    """A ball around zero is zero, whatever its midpoint."""
+    ball = enclose(value)
+    return 0.0 if ball.is_finite() and ball.contains(0) else float(ball)
 
 
 def _in_one_ring(first: Surd, second: Surd) -> tuple[Surd, Surd]:

@@ -39,6 +39,8 @@ class Witness:
 class Agreement:
     strength: Strength
     coverage: str
+    remark: str = ""  # how it matches, if not exactly as printed
+    unrounded: Formula | None = None  # what was then compared in its place
 
 
 def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
@@ -101,8 +103,10 @@ def witness_at(formula: Formula, series: Series, point: Point, sizes: Sizes) -> 
     try:
         exact = measured_or_bounded(series.case(point, sizes))
         return Witness(point, sizes, formula.value(series.at(point, sizes)), exact)
-    except (Mechanism, ZeroDivisionError, Undefined, Intractable):
-        return None
+    except LimitError:
+        raise
+    except (InputError, Mechanism, ZeroDivisionError, Undefined, Intractable):
+        return None  # a bar may have no length at just these sizes
 
 
 def differ(first: Number, second: Number) -> bool:
@@ -154,7 +158,9 @@ def _undefined(series: Series, point: Point) -> Witness:
     for sizes in trial_sizes(series, point):
         try:
             return Witness(point, sizes, None, measured_or_bounded(series.case(point, sizes)))
-        except Mechanism:
+        except LimitError:
+            raise
+        except (InputError, Mechanism):
             continue
     raise Undecided("no sizes were found that meet the conditions")
 

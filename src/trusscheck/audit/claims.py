@@ -1,9 +1,11 @@
 """Claims, with every formula in them read and every name checked."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.schema import (
     KINDS,
@@ -13,11 +15,13 @@ from trusscheck.audit.schema import (
     SourceTable,
     TrussTable,
 )
-from trusscheck.errors import InputError, located, unknown
+from trusscheck.errors import InputError, closest, located, unknown
 from trusscheck.files.schema import validated
 from trusscheck.model.family import Family
-from trusscheck.model.series import Series, Setting, set_up
+from trusscheck.model.series import Series
+from trusscheck.model.setting import Setting, set_up
 from trusscheck.model.truss import Fact
+from trusscheck.notation.degrees import refuse_plain_degrees
 from trusscheck.notation.grammar import parse_condition
 from trusscheck.notation.tree import Node
 
@@ -30,10 +34,11 @@ COMPANIONS = {
     "coefficient_of": ("terms", "recurrence"),
     "times": ("limit",),
     "speeds": ("mechanisms",),
+    "tolerance": ("formula", "value", "terms", "limit"),
 }
 FORMULA_KEYS = ("formula", "value", "limit", "times", "coefficient_of")
 LIST_KEYS = ("terms", "recurrence", "speeds")
-CORRECTABLE = (*FORMULA_KEYS, *LIST_KEYS, "mechanisms", "order")
+CORRECTABLE = (*FORMULA_KEYS, *LIST_KEYS, "mechanisms", "order", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,21 @@ class Claim(Entry):
     mechanisms: Node | None
     rivals: tuple[Series, ...]
     corrected: "Claim | None" = None
+    tolerance: Tolerance | None = None
+    warnings: tuple[str, ...] = ()
+    # An idle `let` entry may be a misspelt symbol: its name, and the claim as it would then be.
+    respelt: "tuple[str, Claim] | None" = None
+
+    @property
+    def statements(self) -> list[Formula]:
+        """Every formula and listed number in it."""
+        return [*self.formulas.values(), *(x for entries in self.lists.values() for x in entries)]
+
+    @property
+    def names(self) -> frozenset[str]:
+        """All that its statements use, directly or through `let`."""
+        rule = self.setting.lets.reach(self.mechanisms.names if self.mechanisms else ())
+        return rule.union(*(statement.names for statement in self.statements))
 
 
 def read_setting(
@@ -85,6 +105,21 @@ def read_setting(
 
 
 def read_claim(table: ClaimTable, file: str, source: SourceTable, families: Families) -> Claim:
+    claim = _read(table, file, source, families)
+    with located("corrected"):
+        corrected = (
+            _corrected(claim, table.corrected, families) if table.corrected is not None else None
+        )
+    used = claim.names | (corrected.names if corrected else frozenset())
+    return replace(
+        claim,
+        corrected=corrected,
+        warnings=(*claim.setting.warnings(used), *claim.warnings),
+        respelt=_respelt(claim, families),
+    )
+
+
+def _read(table: ClaimTable, file: str, source: SourceTable, families: Families) -> Claim:
     kind = table.one_of(*KINDS)
     for key, kinds in COMPANIONS.items():
         if getattr(table, key) is not None and kind not in kinds:
@@ -99,9 +134,13 @@ def read_claim(table: ClaimTable, file: str, source: SourceTable, families: Fami
         rule = (
             None if table.mechanisms is None else parse_condition(table.mechanisms, setting.names)
         )
+        refuse_plain_degrees(filter(None, [rule]), setting.series.symbols, setting.lets)
+    with located("tolerance"):
+        text, is_formula = table.tolerance, kind in ("formula", "limit")
+        tolerance = None if text is None else Tolerance.read(text, for_formula=is_formula)
     with located("exceeds"):
         rivals = [read_setting(r, families, symbols=table.symbols) for r in table.exceeds or []]
-    claim = Claim(
+    return Claim(
         file,
         source,
         table,
@@ -121,11 +160,21 @@ def read_claim(table: ClaimTable, file: str, source: SourceTable, families: Fami
         },
         rule,
         tuple(rival.series for rival in rivals),
+        tolerance=tolerance,
+        warnings=tuple(f"exceeds, {warning}" for rival in rivals for warning in rival.warnings()),
     )
-    if table.corrected is None:
-        return claim
-    with located("corrected"):
-        return replace(claim, corrected=_corrected(claim, table.corrected, families))
+
+
+def _respelt(claim: Claim, families: Families) -> tuple[str, Claim] | None:
+    setting, family = claim.setting, claim.series.family
+    unused = {*family.counts, *family.symbols} - claim.names - setting.texts.keys()
+    meant = {idle: name for idle in setting.idle(claim.names) if (name := closest(idle, unused))}
+    with suppress(InputError):
+        if meant:
+            let = {meant.get(name, name): text for name, text in setting.texts.items()}
+            table = claim.table.model_copy(update={"let": let})
+            return min(meant), _read(table, claim.file, claim.source, families)
+    return None
 
 
 def _corrected(claim: Claim, changes: Mapping[str, Any], families: Families) -> Claim:
@@ -144,8 +193,8 @@ def _corrected(claim: Claim, changes: Mapping[str, Any], families: Families) -> 
         (table,) = validated(ClaimFile, {"claims": [data]}).claims
     except InputError as error:
         raise InputError(error.cause) from None
-    fixed = read_claim(table, claim.file, claim.source, families)
-    used = {*fixed.series.lets.trees}.union(*(f.lets.trees for f in fixed.formulas.values()))
+    fixed = _read(table, claim.file, claim.source, families)
+    used = fixed.names.union(fixed.series.lets.trees)
     if idle := [key for key in added if fixed.setting.names.find(key) not in used]:
         raise InputError(unknown("let entry", idle[0], [*claim.table.let, claim.kind]))
     return fixed

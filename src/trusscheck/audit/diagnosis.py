@@ -1,57 +1,240 @@
-"""Which term of a wrong formula is wrong, and by how much."""
+"""Say what is wrong in a formula: which `let` entries, which terms, and what would be right."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import islice, product
 from math import prod
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from trusscheck.algebra.surd import Number, generators, is_constant, is_zero, symbol, unique
+from trusscheck.algebra.surd import Number, Surd, is_constant, is_zero, unique
 from trusscheck.audit.agreement import Witness, difference
-from trusscheck.audit.formula import Formula
+from trusscheck.audit.formula import MAIN, Formula
+from trusscheck.audit.generality import with_free_sizes
 from trusscheck.audit.scope import Scope
-from trusscheck.errors import LimitError, Undecided
+from trusscheck.audit.termwise import Row, Term, entry_for, row_at, terms_of
+from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.induction import ClosedForm, induce
-from trusscheck.exact.presentation import present_form
+from trusscheck.exact.presentation import coefficient_tree, present_form
 from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
-from trusscheck.model.series import Point
-from trusscheck.notation.definitions import Definitions
-from trusscheck.notation.evaluation import exactly
+from trusscheck.exact.waves import combined
+from trusscheck.model.geometry import length, offset
+from trusscheck.model.series import Point, Series
+from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node, inlined, number, times
+from trusscheck.notation.writing import written
 from trusscheck.study.display import brief, spelt_out
 
 LONGEST = 300  # characters; a longer difference explains nothing
-_UNKNOWN = "~unknown"
-_NO_ANSWER = (Undecided, LimitError, ArithmeticError)
+COUNTS_COMPARED = 8
+MOST_LENGTH_TRIALS = 30
+_NO_ANSWER = (Undecided, InputError, ArithmeticError)
 
 
 @dataclass(frozen=True)
 class Diagnosis:
     faults: tuple[str, ...] = ()
-    entries: tuple[str, ...] = ()  # the coefficients that are to blame
+    entries: tuple[str, ...] = ()  # the `let` entries that are to blame
+    right_entries: Mapping[str, Node] = field(default_factory=dict)
 
 
 def diagnose(formula: Formula, scope: Scope, witness: Witness) -> Diagnosis:
+    """For a formula with any number of slips."""
+    with suppress(*_NO_ANSWER):
+        if witness.printed is not None and (found := _by_terms(formula, scope, witness.point)):
+            return found
+    return Diagnosis(_difference(formula, scope, witness))
+
+
+def diagnose_edit(printed: Formula, mended: Formula, scope: Scope, witness: Witness) -> Diagnosis:
+    """For a formula that one edit has mended."""
+    faults = _difference(printed, scope, witness)
+    changed = [e for e, (_, x) in printed.entries.items() if mended.entries.get(e, ("", x))[1] != x]
+    if not changed or MAIN in changed:
+        return Diagnosis(faults)
+    entry, free = changed[0], scope.series.at(witness.point)
+    with suppress(*_NO_ANSWER):
+        was, true = (formula.lets.extend(free)[entry] for formula in (printed, mended))
+        if is_constant(was) and is_constant(true):
+            faults = (_should_be(scope.series, witness.point, entry, was, true), *faults)
+    return Diagnosis(faults, (entry,), {entry: mended.entries[entry][1]})
+
+
+@dataclass(frozen=True)
+class _Account:
+    """One way to account for the difference, with the number of slips that it takes."""
+
+    formula: Formula
+    lengths: Mapping[str, Node]  # entries that are taken to be these bar lengths
+    terms: list[Term]
+    row: Callable[[Point], Row]
+    points: list[Point]
+    anchor: int | None  # a term that is taken to be right but for a factor on the whole formula
+
+    def scale(self, point: Point) -> Number:
+        row = self.row(point)
+        return fmpq(1) if self.anchor is None else row.true[self.anchor] / row.printed[self.anchor]
+
+    def true(self, place: int, point: Point) -> Number:
+        return self.row(point).true[place] / self.scale(point)
+
+    def first_wrong(self, place: int) -> Point | None:
+        gaps = ((p, self.true(place, p) - self.row(p).printed[place]) for p in self.points)
+        return next((point for point, gap in gaps if not is_zero(gap)), None)
+
+    @property
+    def is_short(self) -> bool:
+        return not all(is_zero(self.row(point).missing) for point in self.points)
+
+    @property
+    def slips(self) -> int:
+        wrong = sum(self.first_wrong(place) is not None for place in range(len(self.terms)))
+        return len(self.lengths) + wrong + self.is_short + (self.anchor is not None)
+
+
+def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | None:
+    tried = dict.fromkeys([*scope.points[:COUNTS_COMPARED], failing])
+    points = [point for point in tried if point in scope.symbolic or point == failing]
+    accounts: list[tuple[int, int, _Account]] = []
+    formula = with_free_sizes(printed)
+    for lengths in _length_choices(formula, points[-1]):
+        changed = formula.with_trees(lengths)
+        terms = terms_of(changed)
+        row = cache(partial(row_at, changed, terms))
+        for anchor in [None, *range(len(terms))]:
+            account = _Account(changed, lengths, terms, row, points, anchor)
+            with suppress(ZeroDivisionError):
+                accounts.append((account.slips, len(accounts), account))
+    return _told(min(accounts)[2]) if accounts else None
+
+
+def _length_choices(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
+    """No change first; then a bar's length in place of each named root that is none."""
+    yield {}
+    series = formula.setting.series
+    values = formula.lets.extend(series.at(point))
+    roots = [e for e, (_, x) in formula.own_entries.items() if e and _is_root(values[e])]
+    if not roots:
+        return
+    own, generic = (s.asking(Fact.RIGIDITY).case(point).truss for s in (series, series.generic))
+    lengths = {
+        length(offset(own.positions[bar.start], own.positions[bar.end])): bar for bar in own.bars
+    }
+    wrong = [entry for entry in roots if values[entry] not in lengths]
+    trees = [
+        written(length(offset(generic.positions[bar.start], generic.positions[bar.end])))
+        for size, bar in lengths.items()
+        if _is_root(size)
+    ]
+    for choice in islice(product(trees, repeat=len(wrong)), MOST_LENGTH_TRIALS * bool(wrong)):
+        yield dict(zip(wrong, choice, strict=True))
+
+
+def _is_root(value: Number) -> bool:
+    return (
+        isinstance(value, Surd) and len(value.parts) == 1 and bool(value.roots) > is_constant(value)
+    )
+
+
+def _told(account: _Account) -> Diagnosis | None:
+    series, terms = account.formula.setting.series, account.terms
+    wrong = {i: point for i in range(len(terms)) if (point := account.first_wrong(i)) is not None}
+    stray = [i for i in wrong if all(is_zero(account.true(i, point)) for point in account.points)]
+    if len(stray) == len(terms) or (len(terms) == 1 and not terms[0].entry):
+        return None  # nothing of the source's shape is left to speak of
+    entries, right = list(account.lengths), dict(account.lengths)
+    faults = [f"{name} should be the bar length {as_text(x)}" for name, x in right.items()]
+
+    def blame(entry: str, point: Point, value: Callable[[Point], Number]) -> None:
+        entries.append(entry)
+        faults.append(
+            _should_be(series, point, entry, account.row(point).values[entry], value(point))
+        )
+        with suppress(*_NO_ANSWER):
+            right[entry] = coefficient_tree(*combined(_fitted(series, value)))
+
+    if account.anchor is not None:
+        point = next(point for point in account.points if account.scale(point) != 1)
+        if divisor := _common_divisor(account):
+            blame(divisor, point, lambda p: account.row(p).values[divisor] / account.scale(p))
+        else:
+            factor = _text(_fitted(series, account.scale))
+            faults.append(f"the formula as a whole should be multiplied by {factor}")
+    for place, point in wrong.items():
+        term, true = terms[place], partial(account.true, place)
+        if place in stray:
+            faults.append(
+                f"the term {as_text(term.tree)} is stray: the exact value has none like it"
+            )
+        # Beside a missing term, a stray one more likely has a wrong power than a wrong entry.
+        if term.entry and not (place in stray and account.is_short):
+            blame(term.entry, point, partial(_entry_value, account, place))
+        elif place not in stray:
+            fit = _fitted(series, partial(_term_value, account, place, true))
+            faults.append(f"the term {as_text(term.tree)} should be {_text(fit)}")
+    if account.is_short:
+        missing = _text(_fitted(series, lambda point: account.row(point).missing))
+        faults.append(f"a term is missing: {missing}")
+    if not faults or max(map(len, faults)) > LONGEST:
+        return None
+    return Diagnosis(tuple(faults), tuple(entries), right)
+
+
+def _entry_value(account: _Account, place: int, point: Point) -> Number:
+    return entry_for(account.terms[place], account.row(point), account.true(place, point))
+
+
+def _term_value(
+    account: _Account, place: int, true: Callable[[Point], Number], point: Point
+) -> Number:
+    return true(point) * account.row(point).shapes[place]
+
+
+def _common_divisor(account: _Account) -> str | None:
+    """An entry that divides every term, as D does in (A a³ + B b³)/(D b² EF)."""
+    divisors = (
+        {f.args[0].text for f in term.counted if f.op == "inv" and f.args[0].op == "name"}
+        for term in account.terms
+    )
+    return min(set.intersection(*divisors) & account.formula.own_entries.keys(), default=None)
+
+
+def _should_be(series: Series, point: Point, entry: str, was: Number, true: Number) -> str:
+    at = f"at {series.describe(point)}, " if point else ""
+    return f"{at}{entry} is {brief(was)} and should be {brief(true)}"
+
+
+def _fitted(series: Series, value: Callable[[Point], Number]) -> ClosedForm:
+    """One formula for a value at every count that the claim covers."""
+
+    def sampler(point: Point) -> Sample:
+        applies = series.covers(point) and not isinstance(sample(series, point), Gap)
+        return value(point) if applies else ABSENT
+
+    form = induce(series, sampler, rounds=3)
+    if any(not isinstance(early, Gap) for early in form.early.values()):
+        raise Undecided("the first counts break the pattern")
+    return form
+
+
+def _difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[str, ...]:
+    """The formula as a whole against the exact value: their ratio, or else their difference."""
     series, point = scope.series, witness.point
     at = f"at {series.describe(point)}, " if point else ""
     if witness.printed is None:
-        return Diagnosis((f"{at}it divides by zero or has no real value",))
+        return (f"{at}it divides by zero or has no real value",)
     with suppress(*_NO_ANSWER):
-        exact = sample(series, point)
         if ratio := _constant_ratio(formula, scope):
-            return Diagnosis((f"the printed value is {brief(ratio)} times the exact one",))
-        blamed = _blamed(formula, point, exact)
-        faults = [
-            f"{at}{name} is {brief(was)} and should be {brief(true)}" for name, was, true in blamed
-        ]
-        local = f"{at}printed - exact = {spelt_out(formula.value(series.at(point)) - exact)}"
+            return (f"the printed value is {brief(ratio)} times the exact one",)
+        gap = formula.value(series.at(point)) - sample(series, point)
         general = scope.form and point and _general_difference(formula, scope.form)
-        faults += [text for text in [general or local] if len(text) <= LONGEST]
-        return Diagnosis(tuple(faults), tuple(name for name, _, _ in blamed))
-    return Diagnosis()
+        text = general or f"{at}printed - exact = {spelt_out(gap)}"
+        return (text,) if len(text) <= LONGEST else ()
+    return ()
 
 
 def _constant_ratio(formula: Formula, scope: Scope) -> Number | None:
@@ -64,24 +247,8 @@ def _constant_ratio(formula: Formula, scope: Scope) -> Number | None:
                 ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
             if len(ratios) > 1:
                 return None
-    return ratios[0] if ratios and is_constant(ratios[0]) and ratios[0] != 1 else None
-
-
-def _blamed(formula: Formula, point: Point, exact: Number) -> list[tuple[str, Number, Number]]:
-    """The coefficients for which some other number would make the formula right at this count."""
-    free, found = formula.setting.series.at(point), []
-    values = formula.lets.extend(free)
-    for name in formula.entries:
-        if name not in formula.tree.names or not is_constant(values[name]):
-            continue
-        rest = Definitions(tuple(entry for entry in formula.lets.entries if entry[0] != name))
-        with suppress(*_NO_ANSWER):
-            probed = exactly(formula.tree)(rest.extend({**free, name: symbol(_UNKNOWN)}))
-            printed = exactly(formula.tree)(values)
-            slope = (probed - printed) / (symbol(_UNKNOWN) - values[name])
-            if _UNKNOWN not in generators(slope) and is_constant(step := (exact - printed) / slope):
-                found.append((name, values[name], values[name] + step))
-    return found
+    is_plain = ratios and is_constant(ratios[0]) and not isinstance(ratios[0], arb)
+    return ratios[0] if is_plain and ratios[0] != 1 else None
 
 
 def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
@@ -102,11 +269,14 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
 
         early = any(not isinstance(value, Gap) for value in fit.early.values())
         if not early and first_failure(fit, agrees, beside=form) is None:
-            shown = present_form(fit)
-            lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
-            whole = as_text(_flattened(inlined(shown.formula, shown.coefficients)))
-            return f"printed - exact = {whole}{''.join(lengths)}"
+            return f"printed - exact = {_text(fit)}"
     return None
+
+
+def _text(form: ClosedForm) -> str:
+    shown = present_form(form)
+    lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
+    return as_text(_flattened(inlined(shown.formula, shown.coefficients))) + "".join(lengths)
 
 
 def _flattened(node: Node) -> Node:

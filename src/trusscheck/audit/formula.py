@@ -6,8 +6,10 @@ from functools import cached_property
 
 from trusscheck.algebra.surd import Number
 from trusscheck.errors import located
-from trusscheck.model.series import Setting
+from trusscheck.model.setting import Setting
+from trusscheck.notation.approximation import Real, approximate, with_entries
 from trusscheck.notation.definitions import Definitions
+from trusscheck.notation.degrees import refuse_plain_degrees
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
 from trusscheck.notation.landmarks import landmarks_of
@@ -27,7 +29,9 @@ class Formula:
     @classmethod
     def read(cls, key: str, text: str, setting: Setting) -> "Formula":
         with located(key):
-            return cls(key, text, parse(text, setting.names), setting)
+            tree = parse(text, setting.names)
+            refuse_plain_degrees([tree], setting.series.symbols, setting.lets)
+        return cls(key, text, tree, setting)
 
     @cached_property
     def lets(self) -> Definitions:
@@ -39,6 +43,17 @@ class Formula:
         texts, trees = self.setting.texts, self.lets.trees
         used = {name: (text, trees[name]) for name, text in texts.items() if name in trees}
         return {MAIN: (self.text, self.tree), **used}
+
+    @property
+    def own_entries(self) -> dict[str, tuple[str, Node]]:
+        """Without those that shape the truss, since to change them is to ask another question."""
+        shaping = self.setting.series.lets.trees
+        return {name: entry for name, entry in self.entries.items() if name not in shaping}
+
+    @property
+    def names(self) -> frozenset[str]:
+        """All that it uses, directly or through `let`."""
+        return self.lets.reach(self.tree.names)
 
     @property
     def landmarks(self) -> set[int]:
@@ -53,13 +68,22 @@ class Formula:
         with located(self.key):
             return exactly(self.tree)(self.lets.extend(free))
 
+    def approximate(self, free: Mapping[str, Real]) -> Real:
+        return approximate(self.tree, with_entries(self.lets.entries, free))
+
+    def with_trees(self, trees: Mapping[str, Node]) -> "Formula":
+        """With other trees for some of its entries. The texts stay as they were typed."""
+        entries = {name: tree for name, tree in trees.items() if name != MAIN}
+        lets = Definitions.of({**self.setting.lets.trees, **entries})
+        return replace(
+            self, tree=trees.get(MAIN, self.tree), setting=replace(self.setting, lets=lets)
+        )
+
     def with_entry(self, entry: str, text: str) -> "Formula":
         setting = self.setting
         if entry == MAIN:
             return Formula.read(self.key, text, setting)
-        lets = Definitions.of(
-            {**setting.lets.trees, entry: parse(text, setting.names, label=entry)}
-        )
+        mended = self.with_trees({entry: parse(text, setting.names, label=entry)})
         return replace(
-            self, setting=replace(setting, lets=lets, texts={**setting.texts, entry: text})
+            mended, setting=replace(mended.setting, texts={**setting.texts, entry: text})
         )

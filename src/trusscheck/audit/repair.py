@@ -6,6 +6,7 @@ Floats only screen the thousands of candidates. An edit is reported after the fu
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
 from itertools import islice
@@ -16,13 +17,14 @@ import numpy as np
 from trusscheck import limits
 from trusscheck.algebra.surd import Number, is_zero, to_float
 from trusscheck.audit.formula import MAIN, Formula
+from trusscheck.audit.oddities import oddities
 from trusscheck.audit.results import Edit
 from trusscheck.audit.slips import HOLE, TIERS, Slip, Slips
 from trusscheck.errors import InputError, Undecided
 from trusscheck.notation.evaluation import Arithmetic, compiled, exactly
 from trusscheck.notation.grammar import parse
 from trusscheck.notation.printing import as_plain
-from trusscheck.notation.tokens import tokenize
+from trusscheck.notation.scanner import tokenize
 from trusscheck.notation.tree import Node
 
 SCREEN = 1e-8
@@ -44,6 +46,11 @@ FLOATS: Arithmetic = {
         name: getattr(np, name)
         for name in ("sqrt", "abs", "floor", "ceil", "mod", "sin", "cos", "tan")
     },
+    "cot": lambda angle: 1 / np.tan(angle),
+    "sec": lambda angle: 1 / np.cos(angle),
+    "csc": lambda angle: 1 / np.sin(angle),
+    "deg": np.radians,
+    "rad": operator.pos,
     "number": _as_float,
     "pi": lambda: np.float64(np.pi),
     "divide": operator.truediv,
@@ -60,13 +67,28 @@ class Probe:
     exact: Number
 
 
+@dataclass(frozen=True)
+class Repair:
+    edit: Edit
+    mended: Formula
+
+
+class CutOff(Exception):
+    """The search ended early, so it does not show that no edit exists."""
+
+
 def repair(
     formula: Formula,
     probes: Sequence[Probe],
     is_right: Callable[[Formula], bool],
     suspects: Sequence[str] = (),
-) -> tuple[Edit, Formula] | None:
-    """`suspects` are the entries to try first."""
+    slack: float = 0.0,
+) -> Repair | None:
+    """The likeliest edit that works, or None if none does. Raises `CutOff` if it cannot tell.
+
+    `suspects` are the entries that look wrong, and `slack` is the relative error that rounded
+    coefficients may cause.
+    """
 
     @cache
     def zeros(entry: str) -> int:
@@ -75,17 +97,21 @@ def repair(
         except (ArithmeticError, Undecided):
             return 0
 
+    is_complete = True
     with np.errstate(all="ignore"):
-        for entry, slip, filler in islice(
-            _plausible(formula, probes, suspects), MOST_CONFIRMATIONS
-        ):
-            text = _editable_text(formula, entry)
+        candidates = _plausible(formula, _Screen(formula, probes, slack), suspects)
+        for tried, (entry, slip, filler, mended) in enumerate(candidates):
+            if tried == MOST_CONFIRMATIONS:
+                raise CutOff
             try:
-                mended = formula.with_entry(entry, slip.applied(text, filler))
                 if _zeros(mended, entry, probes) <= zeros(entry) and is_right(mended):
-                    return _edit(formula, entry, slip, filler), mended
-            except (InputError, Undecided, ArithmeticError):
-                limits.check_time()
+                    return Repair(_edit(formula, entry, slip, filler), mended)
+            except Undecided:
+                is_complete = False
+            except (InputError, ArithmeticError):
+                continue
+    if not is_complete:
+        raise CutOff
     return None
 
 
@@ -100,21 +126,42 @@ def _zeros(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
 
 
 def _plausible(
-    formula: Formula, probes: Sequence[Probe], suspects: Sequence[str]
-) -> Iterator[tuple[str, Slip, str]]:
-    screen = _Screen(formula, probes)
-    # An entry that also shapes the truss cannot be edited without asking another question.
-    entries = [e for e in formula.entries if e not in formula.setting.series.lets.trees]
-    groups = [[e for e in entries if e in suspects], [e for e in entries if e not in suspects]]
+    formula: Formula, screen: "_Screen", suspects: Sequence[str]
+) -> Iterator[tuple[str, Slip, str, Formula]]:
+    """Edits that a typesetter could have undone and that pass in floats, the likeliest first."""
+    try:
+        slips = {entry: _slips(formula, entry) for entry in formula.own_entries}
+        odd = {entry: _oddities(formula, entry, own.text) for entry, own in slips.items()}
+    except InputError:  # written out plainly, the text would be ambiguous
+        raise CutOff from None
     budget = MOST_CHARACTERS
-    for entry, tier in ((e, tier) for group in groups for tier in range(TIERS) for e in group):
-        text = _editable_text(formula, entry)
-        for slip in _slips(formula, entry, text).tier(tier):
+
+    def rank(found: tuple[str, Slip, str, Formula]) -> tuple[object, ...]:
+        """A source uses all the letters that it defines, and writes no more than it must."""
+        entry, _, _, mended = found
+        size = sum(len(list(tree.walk())) for _, tree in mended.entries.values())
+        return -len(mended.entries), entry not in suspects, size
+
+    for tier in range(TIERS):
+        found, is_spent = [], False
+        for entry, slip in ((e, slip) for e, own in slips.items() for slip in own.tier(tier)):
+            text = slips[entry].text
             budget -= len(text)
-            if budget < 0 or limits.time_used() > TIME_SHARE:
-                return
+            if is_spent := budget < 0 or limits.time_used() > TIME_SHARE:
+                break
             for filler in screen.passing(entry, slip.applied(text), slip.fillers):
-                yield entry, slip, filler
+                with suppress(InputError):
+                    edited = slip.applied(text, filler)
+                    if _oddities(formula, entry, edited) <= odd[entry]:
+                        found.append((entry, slip, filler, formula.with_entry(entry, edited)))
+        yield from sorted(found, key=rank)
+        if is_spent:
+            raise CutOff
+
+
+def _oddities(formula: Formula, entry: str, text: str) -> int:
+    names = formula.setting.names
+    return oddities(parse(text, names, label=entry), tokenize(text, names, entry))
 
 
 def _editable_text(formula: Formula, entry: str) -> str:
@@ -123,8 +170,8 @@ def _editable_text(formula: Formula, entry: str) -> str:
     return text if re.fullmatch(r"[A-Za-z0-9_ +\-*/^().;]*", text) else as_plain(tree)
 
 
-def _slips(formula: Formula, entry: str, text: str) -> Slips:
-    setting = formula.setting
+def _slips(formula: Formula, entry: str) -> Slips:
+    setting, text = formula.setting, _editable_text(formula, entry)
     names = tuple(name for name in setting.names.names if entry not in setting.lets.reach([name]))
     return Slips(text, tokenize(text, setting.names, entry), names, setting.series.indices)
 
@@ -132,7 +179,7 @@ def _slips(formula: Formula, entry: str, text: str) -> Slips:
 class _Screen:
     """Evaluates an edited formula at all probes and for all fillers in one pass."""
 
-    def __init__(self, formula: Formula, probes: Sequence[Probe]) -> None:
+    def __init__(self, formula: Formula, probes: Sequence[Probe], slack: float) -> None:
         setting = formula.setting
         self._names = setting.names.plus([HOLE])
         self._lets = setting.lets
@@ -145,9 +192,8 @@ class _Screen:
         for name, evaluate in self._entries.items():
             self._values[name] = evaluate(self._values)
         self._exact = np.array([[to_float(probe.exact)] for probe in probes])
-        self._slack = (
-            SCREEN * np.maximum(np.abs(self._exact), 1e-4 * np.median(np.abs(self._exact))) + 1e-300
-        )
+        sizes = np.maximum(np.abs(self._exact), 1e-4 * np.median(np.abs(self._exact)))
+        self._slack = max(SCREEN, slack) * sizes + 1e-300
         self._columns: dict[tuple[str, ...], Any] = {}
         self._after = {
             entry: [n for n in self._lets.trees if n != entry and entry in self._lets.reach([n])]

@@ -104,6 +104,9 @@ class Outcome:
     wrong_entries: tuple[str, ...] = ()
     derived: Derivation | None = None
     right: str | None = None  # the right formula or value, whole, in Python syntax
+    # A substitution in the printed statement that makes it right.
+    holds_with: Mapping[str, str] | None = field(default=None, hash=False)
+    right_entries: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, repr=False)

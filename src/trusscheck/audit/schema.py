@@ -49,6 +49,8 @@ class ClaimTable(EntryTable):
     """The measure, as printed."""
     value: Expression | None = None
     """The measure as a number, to its printed digits."""
+    tolerance: Expression | None = None
+    """Replaces the rule of printed digits: a share, as "0.5%", or an amount, as "±0.01"."""
     terms: list[Expression] | None = Field(None, min_length=1, max_length=200)
     """The values at the first counts that the claim covers."""
     recurrence: list[Expression] | None = Field(None, min_length=1, max_length=60)

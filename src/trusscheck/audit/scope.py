@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from trusscheck import limits
-from trusscheck.algebra.surd import Intractable, Number
+from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid, near
@@ -55,6 +55,10 @@ def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST
         probes = near({*landmarks, *series.family.landmarks}, covered[0])
         covered += (p for p in probes if max(p) <= FARTHEST_PROBE and series.covers(p))
     rigid, symbolic, loose = _sorted_out(series, sorted(set(covered), key=by_size), form)
+    if series.load and rigid and not any(_is_loaded(series, point) for point in rigid):
+        raise InputError(
+            f"the load '{series.load}' puts no force on the truss, so there is nothing to check"
+        )
     return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), form, why)
 
 
@@ -90,6 +94,14 @@ def _sorted_out(
             value = 0 if Statics(truss).rigid else MECHANISM
         (loose if value == MECHANISM else rigid).append(point)
     return rigid, symbolic, loose
+
+
+def _is_loaded(series: Series, point: Point) -> bool:
+    try:
+        forces = series.case(point).forces
+    except Intractable:
+        forces = series.case(point, some_sizes(series, point)).forces
+    return not all(is_zero(part) for force in forces.values() for part in force)
 
 
 def _before_start(form: ClosedForm) -> list[Point]:

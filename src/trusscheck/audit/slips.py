@@ -4,13 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from trusscheck.notation.calls import operand_end
-from trusscheck.notation.tokens import ENDS_OPERAND, OPERANDS, Token
+from trusscheck.notation.tokens import ENDS_OPERAND, STARTS_OPERAND, Token, kind_at, operand_end
 
 HOLE = "ʘ"  # a name that stands for each of an edit's fillers in turn
-STARTS_OPERAND = (*OPERANDS, "OPEN", "FUNCTION")
 DIGITS = "0123456789"
 TIERS = 5
+# What is misread or mistyped for each function and each operator.
+CONFUSED = {
+    **{"sin": ("cos", "tan"), "cos": ("sin", "cot"), "tan": ("cot", "sin"), "cot": ("tan", "cos")},
+    **{"min": ("max",), "max": ("min",), "floor": ("ceil",), "ceil": ("floor",)},
+    **{"sec": ("csc",), "csc": ("sec",)},
+    **{"+": ("*",), "-": ("*",), "*": ("/", "^", "+", "-"), "/": ("*",)},
+}
 
 
 @dataclass(frozen=True)
@@ -60,14 +65,14 @@ class Slips:
         return (self._strays, self._changes, self._operators, self._losses, self._brackets)[tier]()
 
     def _kind(self, at: int) -> str:
-        return self.tokens[at].kind if 0 <= at < len(self.tokens) else ""
+        return kind_at(self.tokens, at)
 
     def _cut(self, first: int, end: int) -> Slip:
         return Slip(self.tokens[first].start, self.tokens[end - 1].end, "")
 
     def _factor_end(self, at: int) -> int | None:
         """Of the operand that starts here, with its exponent."""
-        end = operand_end(list(self.tokens), at)
+        end = operand_end(self.tokens, at)
         return self._factor_end(end + 1) if end and self._kind(end) == "POWER" else end
 
     @cached_property
@@ -113,10 +118,8 @@ class Slips:
                 yield Slip(*here, HOLE, (*others, *DIGITS[1:]))
             elif token.kind == "SIGN":
                 yield Slip(*here, "+" if token.value == "-" else "-")
-            elif token.value in ("sin", "cos", "min", "max"):
-                yield Slip(
-                    *here, {"sin": "cos", "cos": "sin", "min": "max", "max": "min"}[token.value]
-                )
+            elif token.kind == "FUNCTION":
+                yield from (Slip(*here, other) for other in CONFUSED.get(token.value, ()))
             if token.kind in STARTS_OPERAND and self._kind(at - 1) in (
                 "",
                 "OPEN",
@@ -133,12 +136,8 @@ class Slips:
                 yield Slip(token.end, token.end, f"^{HOLE}", (*DIGITS[2:], *self.indices))
             if token.kind in ENDS_OPERAND and after in STARTS_OPERAND:
                 yield from (Slip(token.end, self.tokens[at + 1].start, op) for op in "+-/^")
-            if (
-                token.kind in ("SIGN", "TIMES", "DIVIDE", "POWER")
-                and self._kind(at - 1) in ENDS_OPERAND
-            ):
-                others = (op for op in "*/^+-" if op != token.value)
-                yield from (Slip(token.start, token.end, op) for op in others)
+            if token.kind in ("SIGN", "TIMES", "DIVIDE") and self._kind(at - 1) in ENDS_OPERAND:
+                yield from (Slip(token.start, token.end, op) for op in CONFUSED[token.value])
             if token.kind == "FUNCTION" and token.value == "sqrt":
                 yield self._cut(at, at + 1)
             if token.kind == "NUMBER" and token.value.isdigit():  # 23 for 2^3 or 2/3
@@ -152,8 +151,16 @@ class Slips:
         factors = (*map(str, range(2, 101)), *self.names, *powers, *sums)
         for first, end in self._terms:
             start, stop = self.tokens[first].start, self.tokens[end - 1].end
-            yield Slip(start, start, HOLE + ("*" if self._kind(first) == "NUMBER" else ""), factors)
+            has_number = self._kind(first) == "NUMBER" and self._kind(first + 1) != "POWER"
+            place = self.tokens[first].end if has_number else start
+            yield Slip(place, place, HOLE, factors)
             yield Slip(stop, stop, f"/{HOLE}", factors)
+        for at, token in enumerate(self.tokens):
+            if token.kind == "DIVIDE" and (after := self._factor_end(at + 1)):
+                start, stop = self.tokens[at + 1].start, self.tokens[after - 1].end
+                old = self.text[start:stop]
+                new = f"({old}{HOLE})" if self._kind(at + 1) == "NUMBER" else f"({HOLE} {old})"
+                yield Slip(start, stop, new, factors)
         if self.tokens and (0, len(self.tokens)) not in self._terms:
             start, stop = self.tokens[0].start, self.tokens[-1].end
             yield Slip(start, stop, f"({self.text[start:stop]})/{HOLE}", factors)
@@ -166,7 +173,7 @@ class Slips:
         ends = [t.end for t in tokens if t.kind in ENDS_OPERAND]
         moves = []
         for at, token in enumerate(tokens):
-            if token.kind == "OPEN" and (end := operand_end(list(tokens), at)):
+            if token.kind == "OPEN" and (end := operand_end(tokens, at)):
                 last = tokens[end - 1]
                 yield Slip(token.start, last.end, text[token.end : last.start])
                 moves += [_moved(text, token, place) for place in starts]

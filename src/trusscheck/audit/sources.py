@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from trusscheck.audit.claims import Claim, Entry, Families, read_claim, read_setting
-from trusscheck.audit.schema import ClaimFile, ComparisonTable
-from trusscheck.errors import InputError, distinct, located
+from trusscheck.audit.schema import ClaimFile, ComparisonTable, CurveTable
+from trusscheck.errors import InputError, distinct, located, warn
 from trusscheck.files.bundled import display_name, family_path
 from trusscheck.files.reading import lookup, read_table
 from trusscheck.files.schema import validated
 from trusscheck.model.family import Family, load_family
+from trusscheck.model.series import Series
 from trusscheck.study.curves import Contender, positive_number
+
+TYPED = "input"  # in place of a file's name, for a claim that comes from none
 
 
 @dataclass(frozen=True)
@@ -115,12 +118,19 @@ def _read(work: Work, table: Mapping[str, Any], name: str, families: Families) -
     for claim in file.claims:
         with work.guarding(name, f"claim '{claim.id}'"):
             work.claims.append(read_claim(claim, name, file.source, families))
+            _warn(work.claims[-1].warnings, name, f"claim '{claim.id}'")
     for entry in file.derived:
         with work.guarding(name, f"derived '{entry.id}'"):
             work.derived.append(Entry(name, file.source, entry, read_setting(entry, families)))
+            _warn(work.derived[-1].setting.warnings(), name, f"derived '{entry.id}'")
     for place, comparison in enumerate(file.comparisons, 1):
         with work.guarding(name, f"comparisons #{place}"):
             work.plots.append(read_plot(comparison, name, families))
+
+
+def _warn(warnings: Iterable[str], file: str, entry: str) -> None:
+    for warning in warnings:
+        warn(*([] if file == TYPED else [file, entry]), warning)
 
 
 def read_plot(table: ComparisonTable, file: str, families: Families) -> Plot:
@@ -128,10 +138,15 @@ def read_plot(table: ComparisonTable, file: str, families: Families) -> Plot:
         with located(key):
             return positive_number(text)
 
+    def series(curve: CurveTable) -> Series:
+        setting = read_setting(curve, families, measure="deflection")
+        _warn(setting.warnings(), file, f"curve '{curve.label or curve.model}'")
+        return setting.series
+
     contenders = tuple(
         Contender(
             curve.label or curve.model,
-            read_setting(curve, families, measure="deflection").series,
+            series(curve),
             number("span", table.span),
             number("height", curve.height or table.height),
             number("total_load", table.total_load),

@@ -1,36 +1,34 @@
-"""The FEM check: Hypothesis draws trusses, and an outside solver must agree on each."""
+"""The FEM check: an outside solver must agree with the exact value on random trusses."""
 
-import sys
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import Counter, deque
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from random import Random
+from functools import cached_property, lru_cache
 
-import hypothesis
 from flint import fmpq
-from hypothesis import configuration, errors, strategies
 
-from trusscheck.algebra.surd import to_float
+from trusscheck.algebra.surd import enclose, key_of, to_float
+from trusscheck.audit.draws import STEPS, shares
 from trusscheck.audit.results import FemCheck, Options
-from trusscheck.errors import Undecided
+from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.measures import Mechanism, measured
-from trusscheck.fem.readings import Reading, condition_number, reading
-from trusscheck.fem.solvers import NamedSolver, pick
+from trusscheck.exact.samples import sample
+from trusscheck.fem.building import built
+from trusscheck.fem.readings import Reading, read_off, reading, rounding_error
+from trusscheck.fem.solvers import pick
 from trusscheck.model.series import Point, Series
-from trusscheck.model.sizes import NO_SIZES, Sizes, trial_sizes, usual_range
+from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes, usual_range
 from trusscheck.model.truss import Case, DunkerleySum, Response
 from trusscheck.study.display import brief
 
 TOLERANCE = 1e-9
-STEPS = 192  # of each symbol's range: a grid of 1/64 for the sizes
-MOST_COUNTS = 8
-MOST_WORK = 180  # unknowns times solves, for a drawn count after the first two
-LARGEST_SOLVED = 700
-# Hypothesis mixes integer literals from the project's loaded modules into its draws. Drawing
-# where no literal lies keeps a seed's draws the same whatever has been imported.
-OFFSET = 7**20 * 3
+LARGEST_SOLVED = 700  # joints
+SMALL_COUNTS = 8  # these are drawn in turn, and a few larger ones once each
+# Unknowns times solves, for a small count after the first two, and for a larger one.
+MOST_WORK = 180
+MOST_WORK_ONCE = 600
+MOST_FAILED_DRAWS = 12  # at one of the larger counts, before it is given up
+SECOND_BUILD = "a second build in floating point"
 
 
 @dataclass(frozen=True)
@@ -47,128 +45,180 @@ class Draw:
 
 @dataclass(frozen=True)
 class Survey:
-    solver: str
+    solver: str  # "" for a count or a distance, which takes no solver
     draws: tuple[Draw, ...]
     set_aside: int
 
     def check(self, subject: str = "the exact value") -> FemCheck:
         count = len(self.draws)
-        where = f"{count} random trusses" if count > 1 else "the one truss that is claimed"
-        text = f"{self.solver} agrees with {subject} to 1e-9 on {where}"
+        where = f"{count} random trusses" if count > 1 else "one truss"
+        if not (self.draws[0].point or self.draws[0].sizes):
+            where = "the one truss that is claimed"
+        text = f"{self.solver or SECOND_BUILD} agrees with {subject} to 1e-9 on {where}"
         worst = max(draw.error for draw in self.draws)
         return FemCheck(text, self.solver, count, worst, set_aside=self.set_aside)
 
 
-def survey(series: Series, points: Sequence[Point], options: Options) -> Survey | None:
-    """None if the measure takes no mechanics. Raises `Undecided` if FEM and exact disagree."""
-    return _survey(series, tuple(points[:MOST_COUNTS]), options)
-
-
-def fem_value(case: Case, options: Options) -> str | None:
-    """For a counter-example. Digits that differ between machines are left out."""
-    if not isinstance(case.measure, Response) or len(case.truss.joints) > LARGEST_SOLVED:
-        return None
-    found = reading(case, pick(options.solver, case.truss.dimensions))
-    return "0" if abs(found.value) < TOLERANCE * found.scale else f"{found.value:.7g}"
-
-
 @lru_cache(maxsize=64)
-def _survey(series: Series, points: tuple[Point, ...], options: Options) -> Survey | None:
-    anchors = {point: next(trial_sizes(series, point), None) for point in points}
-    cases = {p: series.case(p, sizes) for p, sizes in anchors.items() if sizes is not None}
-    if not cases:
-        raise Undecided(NO_SIZES)
-    first = next(iter(cases.values()))
-    if not isinstance(first.measure, Response):
-        return None
-    if len(first.truss.joints) > LARGEST_SOLVED:
-        raise Undecided(f"FEM is not run on trusses of more than {LARGEST_SOLVED} joints")
-    small = [p for i, (p, case) in enumerate(cases.items()) if i < 2 or _cost(case) <= MOST_WORK]
-    trial = _Trial(series, pick(options.solver, first.truss.dimensions))
-    if failure := trial.search({point: anchors[point] or {} for point in small}, options):
-        sizes = (f"{name} = {brief(value)}" for name, value in failure.sizes.items())
-        at = ", ".join(filter(None, [series.describe(failure.point), *sizes]))
+def survey(
+    series: Series, points: tuple[Point, ...], options: Options, symbolic: frozenset[Point]
+) -> Survey:
+    """Raises `Undecided` if FEM and the exact solver disagree.
+
+    At the `symbolic` points, the exact value is the very expression that the verdict rests on.
+    """
+    trial = _Trial(series, options, symbolic)
+    small, large = trial.counts(points)
+    # The largest count comes second, so that even a few draws span the range.
+    queue = deque([small[0], *large[:1], *small[1:2], *large[1:], *small[2:]])
+    draws: dict[object, Draw] = {}
+    failures: Counter[Point] = Counter()
+    for drawn in shares(len(series.symbols), options.seed, 20 * options.examples):
+        if not queue or len(draws) == options.examples:
+            break
+        point = queue.popleft()
+        # A long truss loses digits if it is flat too, so its sizes keep to the middle third.
+        sizes = trial.sizes(point, drawn if point in small else [(1 + x) / 3 for x in drawn])
+        key = sizes is not None and trial.shape(point, sizes)
+        draw = trial.draw(point, sizes) if sizes is not None and key not in draws else None
+        if draw and draw.error > TOLERANCE:
+            raise trial.disagreement(draw, small)
+        if draw:
+            draws[key] = draw
+        failures[point] += draw is None
+        is_wanted = point in small or (not draw and failures[point] < MOST_FAILED_DRAWS)
+        queue.extend([point] * (is_wanted and bool(series.symbols)))
+    wanted = min(options.examples, STEPS // 2 if series.symbols else 1)
+    if len(draws) < wanted:
         raise Undecided(
-            f"{trial.solver.name} and the exact solver disagree{' at ' if at else ''}{at}: "
-            f"FEM {failure.reading.value:.12g}, exact {failure.exact:.12g}"
-        )
-    wanted = min(options.examples, STEPS if series.symbols else 1)
-    if len(trial.draws) < wanted:
-        raise Undecided(
-            f"only {len(trial.draws)} of {wanted} random trusses were admissible and well enough "
+            f"only {len(draws)} of {wanted} random trusses were admissible and well enough "
             "conditioned for FEM; give the family `ranges`"
         )
-    return Survey(trial.solver.name, tuple(trial.draws.values()), trial.set_aside)
+    return Survey(trial.solver_name(small[0]), tuple(draws.values()), trial.set_aside)
 
 
-def _cost(case: Case) -> int:
-    solves = len(case.measure.joints) if isinstance(case.measure, DunkerleySum) else 1
-    return len(case.truss.joints) * case.truss.dimensions * solves
+def fem_reading(case: Case, options: Options) -> Reading:
+    if isinstance(case.measure, Response):
+        return reading(case, pick(options.solver, case.truss.dimensions))
+    return read_off(case)
+
+
+def solver_name(case: Case, options: Options) -> str:
+    takes_solver = isinstance(case.measure, Response)
+    return pick(options.solver, case.truss.dimensions).name if takes_solver else ""
+
+
+def is_too_large(case: Case) -> bool:
+    return isinstance(case.measure, Response) and len(case.truss.joints) > LARGEST_SOLVED
+
+
+def place_text(series: Series, point: Point, sizes: Sizes) -> str:
+    """As " at n = 3, a = 2", or "" for a truss with neither counts nor symbols."""
+    parts = [series.describe(point), *(f"{name} = {brief(size)}" for name, size in sizes.items())]
+    return f" at {', '.join(filter(None, parts))}" if point or sizes else ""
 
 
 class _Trial:
-    def __init__(self, series: Series, solver: NamedSolver) -> None:
-        self.series, self.solver = series, solver
-        self.draws: dict[tuple[int, ...], Draw] = {}
+    def __init__(self, series: Series, options: Options, symbolic: frozenset[Point]) -> None:
+        self.series, self.options, self.symbolic = series, options, symbolic
+        self.anchors: dict[Point, tuple[Sizes, Case]] = {}  # one truss that surely can be built
         self.set_aside = 0
 
-    def search(self, anchors: dict[Point, Sizes], options: Options) -> Draw | None:
-        """The smallest draw on which the two solvers disagree, if there is one."""
-        points = list(anchors)
-        tops = [len(points) - 1, *[STEPS] * len(self.series.symbols)]
+    def counts(self, points: Sequence[Point]) -> tuple[list[Point], list[Point]]:
+        """The first counts, and up to three more that reach to the last, the largest first."""
+        first = [point for point in points[:SMALL_COUNTS] if self.work(point) is not None]
+        if not first:
+            raise Undecided(NO_SIZES)
+        if is_too_large(self.anchors[first[0]][1]):
+            raise Undecided(f"FEM is not run on trusses of more than {LARGEST_SOLVED} joints")
+        small = first[:2] + [p for p in first[2:] if (self.work(p) or 0) <= MOST_WORK]
+        small = [point for point in small if not is_too_large(self.anchors[point][1])]
+        rest = [point for point in points if point not in small]
+        while rest and not 0 < (self.work(rest[-1]) or 0) <= MOST_WORK_ONCE:
+            del rest[len(rest) * 3 // 4 :]
+        spaced = (rest[(len(rest) - 1) * thirds // 3] for thirds in (3, 1, 2) if rest)
+        return small, [point for point in dict.fromkeys(spaced) if self.work(point) is not None]
 
-        def disagrees(drawn: tuple[int, ...]) -> bool:
-            if drawn not in self.draws:
-                place, *steps = (number - OFFSET for number in drawn)
-                self.draws[drawn] = self._draw(points[place], steps, anchors[points[place]])
-            return self.draws[drawn].error > TOLERANCE
+    def work(self, point: Point) -> int | None:
+        """None if no sizes meet the conditions at this count."""
+        if point not in self.anchors:
+            if (sizes := next(irregular_sizes(self.series, point), None)) is None:
+                return None
+            self.anchors[point] = sizes, built(self.series, point, sizes)
+        case = self.anchors[point][1]
+        solves = len(case.measure.joints) if isinstance(case.measure, DunkerleySum) else 1
+        return len(case.truss.joints) * case.truss.dimensions * solves
 
-        settings = hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=options.examples,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            verbosity=hypothesis.Verbosity.quiet,
-            phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        )
-        space = strategies.tuples(*(strategies.integers(OFFSET, OFFSET + top) for top in tops))
+    def solver_name(self, point: Point) -> str:
+        return solver_name(self.anchors[point][1], self.options)
+
+    def sizes(self, point: Point, drawn: Sequence[fmpq]) -> Sizes | None:
+        """In the usual ranges, or else near sizes that are known to be allowed."""
+        series, (anchor, _) = self.series, self.anchors[point]
+        usual, near = {}, {}
+        for name, share in zip(series.symbols, drawn, strict=True):
+            low, high = usual_range(series, name)
+            usual[name], near[name] = low + (high - low) * share, anchor[name] * (1 + share / 8)
+        return next((sizes for sizes in (usual, near) if series.admits(point, sizes)), None)
+
+    @cached_property
+    def shaping(self) -> list[str]:
+        free = self.series.lets.free(self.series.family.sizes)
+        return [name for name in self.series.symbols if name in free] or [*self.series.symbols]
+
+    def shape(self, point: Point, sizes: Sizes) -> object:
+        """Two draws that differ only in a load or a stiffness are the same truss."""
+        return point, *(key_of(sizes[name]) for name in self.shaping)
+
+    def draw(self, point: Point, sizes: Sizes) -> Draw | None:
+        """None if these sizes tell nothing: the truss degenerates, or rounding swamps FEM."""
         try:
-            with _scratch_home():
-                smallest = hypothesis.find(
-                    space, disagrees, settings=settings, random=Random(options.seed)
-                )
-        except (errors.NoSuchExample, errors.Unsatisfiable):
+            case = built(self.series, point, sizes)
+            if len(case.truss.joints) != len(self.anchors[point][1].truss.joints):
+                return None  # a joint has landed on the axis of symmetry
+            draw = Draw(point, sizes, self.exact(point, sizes), fem_reading(case, self.options))
+        except (Undecided, InputError, Mechanism):
+            if self.degenerates(point, sizes):
+                return None
+            raise
+        if draw.error <= TOLERANCE:
+            return draw
+        if self.degenerates(point, sizes):
             return None
-        return self.draws[smallest]
-
-    def _draw(self, point: Point, steps: list[int], anchor: Sizes) -> Draw:
-        series = self.series
-        shares = {name: fmpq(step, STEPS) for name, step in zip(series.symbols, steps, strict=True)}
-        ranges = {name: usual_range(series, name) for name in series.symbols}
-        sizes = {name: low + (high - low) * shares[name] for name, (low, high) in ranges.items()}
-        if not series.admits(point, sizes):  # then stay near sizes that are known to be allowed
-            sizes = {name: anchor[name] * (1 + share / 8) for name, share in shares.items()}
-            hypothesis.assume(series.admits(point, sizes))
-        case = series.case(point, sizes)
-        try:
-            exact = to_float(measured(case, bounds=True))
-        except Mechanism:  # at special sizes only; FEM would not notice
-            hypothesis.reject()
-        draw = Draw(point, sizes, exact, reading(case, self.solver))
-        if TOLERANCE < draw.error < min(1, condition_number(case.truss) * sys.float_info.epsilon):
-            self.set_aside += 1  # rounding alone explains it, so it tells nothing either way
-            hypothesis.reject()
+        if draw.error < min(1, rounding_error(case.truss)):
+            self.set_aside += 1
+            return None
         return draw
 
+    def exact(self, point: Point, sizes: Sizes) -> float:
+        if point in self.symbolic:
+            ball = enclose(sample(self.series, point), sizes)
+            if ball.is_finite():  # an indeterminate truss's value may be 0/0 at special sizes
+                return to_float(ball)
+        return to_float(measured(self.series.case(point, sizes), bounds=True))
 
-@contextmanager
-def _scratch_home() -> Iterator[None]:
-    """Keep Hypothesis from leaving a .hypothesis folder where the user works."""
-    before = getattr(configuration, "__hypothesis_home_directory", None)
-    with tempfile.TemporaryDirectory(prefix="trusscheck-") as folder:
-        configuration.set_hypothesis_home_dir(folder)
+    def degenerates(self, point: Point, sizes: Sizes) -> bool:
+        """Whether a bar has no length, say, or the truss is a mechanism, at just these sizes."""
         try:
-            yield
-        finally:
-            configuration.set_hypothesis_home_dir(before)
+            measured(self.series.case(point, sizes), bounds=True)
+        except LimitError:
+            raise
+        except (InputError, Mechanism):
+            return True
+        return False
+
+    def disagreement(self, draw: Draw, small: Sequence[Point]) -> Undecided:
+        """Told on the smallest and plainest truss that shows it."""
+        lowest = [fmpq(0)] * len(self.series.symbols)
+        trials = (
+            self.draw(point, sizes)
+            for point in small
+            for sizes in (self.sizes(point, lowest), draw.sizes)
+            if sizes is not None and self.series.admits(point, sizes)
+        )
+        draw = next((found for found in trials if found and found.error > TOLERANCE), draw)
+        return Undecided(
+            f"{self.solver_name(draw.point) or SECOND_BUILD} and the exact solver disagree"
+            f"{place_text(self.series, draw.point, draw.sizes)}: "
+            f"FEM {draw.reading.value:.12g}, exact {draw.exact:.12g}"
+        )

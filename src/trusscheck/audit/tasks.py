@@ -1,10 +1,11 @@
 """The units of an audit's work: judge a claim, derive a formula, compute a curve."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from trusscheck.audit.checks import coefficients, formulas, limits, mechanisms, values
+from trusscheck.audit.checks import formulas, limits, mechanisms, recurrences, terms, values
 from trusscheck.audit.claims import Claim, Entry
 from trusscheck.audit.results import Derived, Options, Outcome, Result, Verdict
 from trusscheck.audit.survey import survey
@@ -19,8 +20,8 @@ from trusscheck.study.derivation import derivation, rigid_points
 CHECKS: Mapping[str, Callable[[Claim, Options], Outcome]] = {
     "formula": formulas.check,
     "value": values.check,
-    "terms": coefficients.check_terms,
-    "recurrence": coefficients.check_recurrence,
+    "terms": terms.check,
+    "recurrence": recurrences.check,
     "limit": limits.check_limit,
     "exceeds": limits.check_exceeds,
     "mechanisms": mechanisms.check,
@@ -45,6 +46,8 @@ def judge(claim: Claim, options: Options) -> Result:
     """Neither `expect` nor `corrected` reaches the check of the claim as printed."""
     with located(f"claim '{claim.id}'", file=claim.file):
         outcome = _outcome(claim, options)
+        if claim.respelt and outcome.verdict in (Verdict.TYPO, Verdict.MISMATCH):
+            _refuse_if_misspelt(claim, *claim.respelt, options)
         with located("corrected"):
             correction = _outcome(claim.corrected, options) if claim.corrected else None
     return Result(**vars(outcome), claim=claim, correction=correction)
@@ -72,14 +75,24 @@ def _outcome(claim: Claim, options: Options) -> Outcome:
         return Outcome(Verdict.UNDECIDED, str(error))
 
 
+def _refuse_if_misspelt(claim: Claim, idle: str, respelt: Claim, options: Options) -> None:
+    """No author is accused over a `let` entry that the reader has misspelt."""
+    is_right = False
+    with suppress(InputError):
+        is_right = _outcome(respelt, options).verdict is Verdict.MATCH
+    if is_right:
+        raise InputError(claim.setting.names_nothing(idle))
+
+
 def _derived(entry: Entry, options: Options) -> Derived:
     try:
         with located(f"derived '{entry.id}'", file=entry.file):
             found = derivation(entry.series)
-            checked = survey(entry.series, rigid_points(derive(entry.series)), options)
+            points = tuple(rigid_points(derive(entry.series)))
+            checked = survey(entry.series, points, options, frozenset(points))
     except (Undecided, Mechanism) as error:
         return Derived(entry, None, reason=str(error))
-    return Derived(entry, found, checked.check() if checked else None)
+    return Derived(entry, found, checked.check())
 
 
 def _curve(task: CurveTask) -> Curve:

@@ -1,6 +1,7 @@
 """The command line. Only the command that runs imports the engine."""
 
 import io
+import logging
 import os
 import signal
 import sys
@@ -8,12 +9,25 @@ from collections.abc import Sequence
 
 from trusscheck.cli.arguments import parse_arguments
 from trusscheck.cli.listing import show_catalog
-from trusscheck.errors import InputError, TrusscheckError
+from trusscheck.errors import LOG, InputError, TrusscheckError
 from trusscheck.report.safety import visible
 
 __all__ = ["main"]
 
 BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Warnings(logging.Handler):
+    """Prints each warning once, although a command may read a file several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._told: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._told:
+            self._told.add(message)
+            print(visible(f"trusscheck: warning: {message}"), file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     if argv is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop the workers then too
+    LOG.addHandler(warnings := _Warnings())
     try:
         if arguments.command == "list":
             return show_catalog(as_json=arguments.json)
@@ -39,3 +54,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `trusscheck audit | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    finally:
+        LOG.removeHandler(warnings)

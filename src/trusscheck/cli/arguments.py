@@ -10,6 +10,8 @@ from trusscheck import limits
 
 MODEL = "a bundled family (see `trusscheck list`), or a family file ending in .toml"
 
+NO_OPTION = " "  # argparse takes no word that begins with a space for an option
+
 # Options that several commands share.
 OPTIONS: dict[str, dict[str, Any]] = {
     "--load": {"help": "the load; may be left out if the family has only one"},
@@ -96,7 +98,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         "--json",
         model=True,
     )
-    add("formula", metavar="FORMULA", help="put -- before one that begins with a minus")
+    add("formula", metavar="FORMULA", help="as it is printed, in quotes")
+    add("--tolerance", metavar="SHARE", help="allow this much in its coefficients, as 0.5%%")
     add("--if", dest="condition", metavar="CONDITION", help="narrow the claim, as 'n >= 2'")
 
     command(
@@ -166,15 +169,22 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     command("schema", "print the JSON Schema of a kind of file")(
         "kind", choices=("family", "claims")
     )
-    return parser.parse_args(list(_spread(argv)))
+    given = parser.parse_args(list(_prepared(argv)))
+    if given.command == "check":
+        given.formula = given.formula.removeprefix(NO_OPTION)
+    return given
 
 
-def _spread(argv: Sequence[str]) -> Iterator[str]:
-    """Read `--let n=3 a=2` as two --let, without swallowing a MODEL that follows."""
+def _prepared(argv: Sequence[str]) -> Iterator[str]:
+    """Read `--let n=3 a=2` as two --let, and `-Pn/2` as a formula and not as options."""
     before = ""
-    for word in argv:
-        if before == "value" and re.match(r"\w+\s*=", word):
+    for place, word in enumerate(argv):
+        if word == "--":
+            yield from argv[place:]
+            return
+        if before == "value" and re.match(r"\w+(\([\w, ]*\))?\s*=", word):
             yield "--let"
         else:
             before = "value" if before == "--let" else word
-        yield word
+        is_formula = argv[0] == "check" and re.match(r"-(?!h$|-[a-z])", word)
+        yield NO_OPTION + word if is_formula else word

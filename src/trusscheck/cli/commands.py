@@ -41,7 +41,14 @@ def _audit(given: Namespace) -> int:
 
 def _check(given: Namespace) -> int:
     names = {"indices": given.index, "symbols": given.symbol, "condition": given.condition}
-    result = api.check(given.model, given.formula, **_truss(given), **names, **_fem(given))
+    result = api.check(
+        given.model,
+        given.formula,
+        **_truss(given),
+        **names,
+        **_fem(given),
+        tolerance=given.tolerance,
+    )
     return _show(api.Audit(Options(**_fem(given)), (result,)), given)
 
 

@@ -14,6 +14,7 @@ from trusscheck.model.truss import (
     Case,
     Displacement,
     DunkerleySum,
+    Forces,
     Reaction,
     Truss,
     Vector,
@@ -23,9 +24,10 @@ from trusscheck.model.truss import (
 class Mechanism(TrusscheckError):
     """The truss is not rigid."""
 
-    def __init__(self, truss: Truss) -> None:
+    def __init__(self, truss: Truss, remark: str = "") -> None:
         super().__init__(truss)
         self.truss = truss
+        self.remark = remark
 
     def __str__(self) -> str:
         truss = self.truss
@@ -33,9 +35,8 @@ class Mechanism(TrusscheckError):
         why = f", with {lacking} too few bars or support rods" if lacking > 0 else ""
         moving = moving_joints(truss)
         more = f" and {len(moving) - 12} more" if len(moving) > 12 else ""
-        return (
-            f"the truss is a mechanism{why}; these joints can move: {', '.join(moving[:12])}{more}"
-        )
+        joints = f"these joints can move: {', '.join(moving[:12])}{more}"
+        return "; ".join(filter(None, [f"the truss is a mechanism{why}", joints, self.remark]))
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,26 @@ def measured(case: Case, *, bounds: bool = False) -> Number:
     """The measure's value. With `bounds` it is a ball, which is quicker and never intractable."""
     if (plain := read_off(case)) is not None:
         return plain
-    statics = rigid_statics(case.truss, bounds=bounds)
+    return _response(case, rigid_statics(case.truss, bounds=bounds))
+
+
+def carries(truss: Truss, forces: Forces) -> bool:
+    """Whether the forces do no work in any motion, so that the bars can balance them."""
+    return all(
+        is_zero(sum((dot(force, motion[joint]) for joint, force in forces.items()), fmpq(0)))
+        for motion in Statics(truss).motions()
+    )
+
+
+def measured_on_mechanism(case: Case) -> Number | None:
+    """For a mechanism that carries the load. None if its motion changes the measure."""
+    match case.measure:
+        case Displacement(joint, along) if not carries(case.truss, {joint: along}):
+            return None
+    return _response(case, Statics(case.truss))
+
+
+def _response(case: Case, statics: Statics) -> Number:
     match case.measure:
         case Displacement(joint, along):
             virtual = statics.balancing({joint: along})

@@ -73,7 +73,7 @@ def present(
         rest = term_value((roots, powers)) / term_value((NO_ROOTS, shared))
         multiple = terms[roots, powers] / scale
         if generators(multiple) & counting:
-            coefficients[name := next(names)] = _coefficient(multiple, waves)
+            coefficients[name := next(names)] = coefficient_tree(multiple, waves)
             summands.append(tree.times([tree.name(name), *factored(rest, waves)[1]]))
         else:
             summands.append(written(multiple * rest, waves))
@@ -84,8 +84,10 @@ def present(
     return Presentation(quotient(constant, above, below), coefficients, lengths)
 
 
-def _coefficient(value: Number, waves: Mapping[str, Node]) -> Node:
+def coefficient_tree(value: Number, waves: Mapping[str, Node]) -> Node:
     """What multiplies √2, say, is factored apart from the rest."""
+    if not isinstance(value, Surd):
+        return written(value)
     parts = sorted(value.parts.items(), key=lambda part: sorted(part[0]))
     trees = [written(normal({roots: poly}, value.den), waves) for roots, poly in parts]
     return tree.plus([term for t in trees for term in (t.args if t.op == "add" else [t])])

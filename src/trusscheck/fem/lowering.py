@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from trusscheck.algebra.surd import to_float
+from trusscheck.algebra.surd import Number, to_float
 from trusscheck.errors import Undecided
 from trusscheck.fem.protocol import Structure
 from trusscheck.model.truss import Forces, Truss, Vector
@@ -27,8 +27,13 @@ class Lowered:
     rigid_bars: frozenset[int]  # the bars that stand for those
 
 
+def _float(value: Number) -> float:
+    """A truss that was built in floating point never meets the exact algebra."""
+    return value if isinstance(value, float) else to_float(value)
+
+
 def floats(vector: Vector) -> Array:
-    found = np.array([to_float(part) for part in vector])
+    found = np.array([_float(part) for part in vector])
     if not (np.abs(found) < FLOAT_RANGE).all():
         raise Undecided(OUT_OF_RANGE)
     return found
@@ -48,7 +53,7 @@ def direction(vector: Vector) -> Array:
 def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
     """A rigid inclined support gets `rigid_factor` times the stiffness of the stiffest bar."""
     joints = [floats(position) for position in truss.positions]
-    bars = [(bar.start, bar.end, _positive(to_float(bar.stiffness))) for bar in truss.bars]
+    bars = [(bar.start, bar.end, _positive(_float(bar.stiffness))) for bar in truss.bars]
     lengths = [_positive(math.dist(joints[start], joints[end])) for start, end, _ in bars]
     link = max(lengths, default=1.0)
     stiffest = max((bar[2] / size for bar, size in zip(bars, lengths, strict=True)), default=1.0)
@@ -64,7 +69,7 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
         spring = (
             stiffest * rigid_factor
             if support.stiffness is None
-            else _positive(to_float(support.stiffness))
+            else _positive(_float(support.stiffness))
         )
         fixed += [(len(joints), axis) for axis in range(truss.dimensions)]
         bars.append((support.joint, len(joints), spring * link))

@@ -1,16 +1,31 @@
 """Run a solver on a case, and read the measure off its displacements."""
 
+import math
+import sys
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trusscheck.errors import Undecided
-from trusscheck.fem.lowering import Array, Lowered, direction, lowered, rows
+from trusscheck.fem.lowering import Array, Lowered, direction, floats, lowered, rows
 from trusscheck.fem.protocol import Structure
 from trusscheck.fem.solvers import NamedSolver
 from trusscheck.limits import check_time
-from trusscheck.model.truss import BarForce, Case, Displacement, DunkerleySum, Reaction, Truss
+from trusscheck.model.truss import (
+    BarForce,
+    Case,
+    Displacement,
+    Distance,
+    DunkerleySum,
+    Fact,
+    Reaction,
+    Truss,
+)
+
+# A mechanism's condition number is about 1/eps², and that of a usable truss far below 1/eps.
+SINGULAR = 1e22
 
 
 class SolverFailed(Undecided):
@@ -30,6 +45,22 @@ class Reading:
         return gap / scale if np.isfinite(gap) and np.isfinite(scale) else float("inf")
 
 
+def read_off(case: Case) -> Reading:
+    """A distance or a number of parts, which takes no solver."""
+    truss = case.truss
+    if isinstance(case.measure, Distance):
+        start, end = (floats(truss.positions[i]) for i in (case.measure.start, case.measure.end))
+        return Reading(math.dist(start, end), float(np.abs([start, end]).max()))
+    parts = {
+        Fact.JOINTS: truss.joints,
+        Fact.BARS: truss.bars,
+        Fact.SUPPORT_RODS: truss.supports,
+        Fact.RODS: truss.bars + truss.supports,
+    }
+    assert isinstance(case.measure, Fact)
+    return Reading(float(len(parts[case.measure])), 1.0)
+
+
 def reading(case: Case, solver: NamedSolver) -> Reading:
     model = lowered(case.truss, case.forces)
     loads = np.array(model.structure.loads)
@@ -43,7 +74,9 @@ def reading(case: Case, solver: NamedSolver) -> Reading:
     moved = displacements(model, loads, solver)
     if isinstance(case.measure, Displacement):
         value = moved[case.measure.joint] @ direction(case.measure.along)
-        return Reading(float(value), float(np.abs(moved).max()))
+        # A load that goes straight into a support moves nothing, and leaves only rounding.
+        least = np.abs(loads).max() / _bars(model.structure)[3].max(initial=1e-300)
+        return Reading(float(value), float(max(np.abs(moved).max(), least * bool(model.inclined))))
     starts, ends, units, rates = (x[: len(case.truss.bars)] for x in _bars(model.structure))
     forces = rates * ((moved[ends] - moved[starts]) * units).sum(axis=1)
     scale = float(max(np.abs(forces).max(initial=0), np.abs(loads).max()))
@@ -74,10 +107,29 @@ def displacements(model: Lowered, loads: Array, solver: NamedSolver) -> Array:
     return np.asarray(moved + np.tensordot(amounts, units, axes=1))
 
 
-def condition_number(truss: Truss) -> float:
+def rounding_error(truss: Truss) -> float:
+    """The relative error that rounding alone may cause in a float solver."""
+    return condition_number(truss) * sys.float_info.epsilon
+
+
+def is_singular(truss: Truss) -> bool:
+    """Rigidity is a matter of directions alone, so very unequal stiffnesses do not count."""
+    return condition_number(truss, weighted=False) > SINGULAR
+
+
+def stretching(truss: Truss, speeds: Sequence[Sequence[float]]) -> float:
+    """How fast a velocity field stretches any bar or support rod, over its largest speed."""
+    field, at = np.array(speeds), np.array([floats(position) for position in truss.positions])
+    rates = [field[support.joint] @ direction(support.along) for support in truss.supports]
+    rates += [(field[j] - field[i]) @ direction(tuple(at[j] - at[i])) for i, j, _ in truss.bars]
+    return float(np.abs(rates).max(initial=0) / np.abs(field).max())
+
+
+def condition_number(truss: Truss, *, weighted: bool = True) -> float:
     """Of the stiffness matrix: a float solver may lose about log10 of it in digits."""
     structure = lowered(truss, {}).structure
     starts, ends, units, rates = _bars(structure)
+    rates = rates if weighted else np.ones_like(rates)
     strain = np.zeros((len(starts), len(structure.joints), structure.dimensions))
     strain[np.arange(len(starts)), starts] = -units
     strain[np.arange(len(starts)), ends] = units

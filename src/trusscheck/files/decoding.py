@@ -1,12 +1,11 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from trusscheck import limits
-from trusscheck.errors import InputError, LimitError, unknown
+from trusscheck.errors import InputError, LimitError, unknown, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CYRILLIC_LOOK_ALIKES = set("асеорхукАВСЕНКМОРТХ".encode("cp1251"))
-_log = logging.getLogger("trusscheck")
 
 
 def read_text(path: Path) -> str:
@@ -37,7 +35,7 @@ def read_text(path: Path) -> str:
     except UnicodeError:
         raise InputError("not a text file in a known encoding; save it as UTF-8") from None
     if encoding.startswith("cp"):
-        _log.warning("%s is not UTF-8; reading it as Windows-%s", path, encoding[2:])
+        warn(f"{path} is not UTF-8; reading it as Windows-{encoding[2:]}")
     return _tidied(text)
 
 

@@ -10,11 +10,13 @@ from trusscheck.errors import InputError, LimitError
 from trusscheck.files.decoding import read_text
 
 _PLACE = re.compile(r" \(at line (\d+), column (\d+)\)")
+_NUMBER_LIST = re.compile(r"^[^#\n]{0,400}?\b(?i:terms|recurrence) *= *\[([-+\d\s.,]*)\]", re.M)
 
 
 def read_table(path: Path) -> dict[str, Any]:
     """Decimals stay text, so that they stay exact and keep their printed digits."""
     text = read_text(path)
+    _refuse_split_thousands(text)
     try:
         return _loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -23,6 +25,18 @@ def read_table(path: Path) -> dict[str, Any]:
         raise LimitError("lists or tables nest too deeply") from None
     except ValueError:
         raise LimitError(f"a number is past the limit of {limits.NUMBER_DIGITS} digits") from None
+
+
+def _refuse_split_thousands(text: str) -> None:
+    """In `terms = [461, 1,325]`, TOML would take 1 and 325 for two terms."""
+    for numbers in _NUMBER_LIST.finditer(text):
+        spaced = re.search(r",\s", numbers[1])
+        if spaced and (found := re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", numbers[1])):
+            one, two = found.group().replace(",", ""), found.group().replace(",", ", ")
+            cause = f"ambiguous: '{found.group()}' may be {one} or the two numbers {two}"
+            error = InputError(f"{cause}; write the one you mean")
+            error.entry = f"line {text.count(chr(10), 0, numbers.start(1) + found.start()) + 1}"
+            raise error
 
 
 def _loads(text: str) -> dict[str, Any]:

@@ -29,7 +29,9 @@ class Assembly:
         self._names: list[str] = []
         self._positions: list[Vector] = []
         self._images: dict[int, int] = {}
-        self._bars: dict[tuple[int, int], Bar] = {}
+        self._bars: list[Bar] = []
+        self._between: dict[tuple[int, int], int] = {}  # the first bar between two joints
+        self._doubled: set[tuple[int, int]] = set()
         self._supports: list[Support] = []
         self._apply(family.joints, self._add_joint)
         if not self._names:
@@ -41,7 +43,7 @@ class Assembly:
         self.truss = Truss(
             tuple(self._names),
             tuple(self._positions),
-            tuple(self._bars.values()),
+            tuple(self._bars),
             tuple(self._supports),
         )
 
@@ -69,9 +71,10 @@ class Assembly:
             joints = [self._joint(name) for name in names]
             if entry.kind == "bar":
                 ends = (min(joints), max(joints))
-                if ends not in self._bars:
-                    raise InputError(f"no bar joins {names[0]} and {names[1]}")
-                found.append(parts.BarForce(list(self._bars).index(ends)))
+                if ends not in self._between or ends in self._doubled:
+                    how_many = "more than one bar" if ends in self._doubled else "no bar"
+                    raise InputError(f"{how_many} joins {names[0]} and {names[1]}")
+                found.append(parts.BarForce(self._between[ends]))
             elif entry.kind == "distance":
                 found.append(parts.Distance(*joints))
             elif entry.kind == "joint":
@@ -168,20 +171,24 @@ class Assembly:
         start, end = self._joint(names[0]), self._joint(names[1])
         if all(map(_coincide, self._positions[start], self._positions[end])):
             raise InputError(f"the bar {names[0]}-{names[1]} has zero length; check its joints")
-        self._join(start, end, stiffness)
+        self._join(rule, start, end, stiffness)
         if (
             self._images
             and rule.mirror
             and {self._images[start], self._images[end]} != {start, end}
         ):
-            self._join(self._images[start], self._images[end], stiffness)
+            self._join(rule, self._images[start], self._images[end], stiffness)
 
-    def _join(self, start: int, end: int, stiffness: Number) -> None:
+    def _join(self, rule: Rule, start: int, end: int, stiffness: Number) -> None:
         ends = (start, end) if start < end else (end, start)
-        if ends in self._bars:
-            bar = f"{self._names[start]}-{self._names[end]}"
-            raise InputError(f"the bar {bar} is given twice; narrow a range or add an `if`")
-        self._bars[ends] = Bar(start, end, stiffness)
+        if self._between.setdefault(ends, len(self._bars)) < len(self._bars):
+            if not rule.parallel:
+                raise InputError(
+                    f"the bar {self._names[start]}-{self._names[end]} is given twice; narrow a "
+                    "range or add an `if`, or mark the second with parallel = true if it is meant"
+                )
+            self._doubled.add(ends)
+        self._bars.append(Bar(start, end, stiffness))
 
     def _add_support(
         self, rule: Rule, names: list[str], along: Vector, stiffness: Number | None

@@ -6,13 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from trusscheck.errors import InputError, located, unknown
+from trusscheck.errors import InputError, located, unknown, warn
 from trusscheck.files.bundled import display_name, family_path
 from trusscheck.files.reading import lookup, read_table
 from trusscheck.files.schema import validated
 from trusscheck.model.rules import JointName, Rule, read_loops
 from trusscheck.model.schema import FamilyFile, Layout, MeasureTable, RuleTable, SupportTable
+from trusscheck.model.suspicions import suspicions
 from trusscheck.model.truss import AXES
+from trusscheck.notation.approximation import approximate
+from trusscheck.notation.degrees import refuse_plain_degrees
 from trusscheck.notation.grammar import parse, parse_condition
 from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.names import Vocabulary
@@ -53,10 +56,11 @@ class Family:
         for measure in self.measures.values():
             yield from (measure.rule, *measure.masses)
 
-    def _value_nodes(self) -> Iterator[Node]:
-        for rule in self.rules():
-            for tree in (*rule.vector, *filter(None, [rule.stiffness])):
-                yield from tree.walk()
+    @cached_property
+    def value_trees(self) -> tuple[Node, ...]:
+        """Every formula for a coordinate, a direction, a force or a stiffness."""
+        trees = (tree for rule in self.rules() for tree in (*rule.vector, rule.stiffness))
+        return tuple(filter(None, [*trees, self.mirror]))
 
     @cached_property
     def sizes(self) -> frozenset[str]:
@@ -65,15 +69,15 @@ class Family:
         return used.intersection(self.symbols)
 
     @cached_property
-    def angles(self) -> frozenset[str]:
-        used = (node.names for node in self._value_nodes() if node.op in TRIGONOMETRY)
-        return frozenset().union(*used).intersection(self.symbols)
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(suspicions(self.rules(), self.counts, self.conditions))
 
     @cached_property
     def landmarks(self) -> frozenset[int]:
         """Numbers in the rules at which the pattern in the counts might change."""
         trees = [tree for rule in self.rules() for tree in rule.index_trees()]
-        trees += [node for node in self._value_nodes() if node.op in (*KINKS, *TRIGONOMETRY)]
+        nodes = (node for tree in self.value_trees for node in tree.walk())
+        trees += [node for node in nodes if node.op in (*KINKS, *TRIGONOMETRY)]
         return frozenset().union(*map(landmarks_of, [*trees, *self.conditions]))
 
 
@@ -84,15 +88,17 @@ def load_family(model: str | Path, beside: Path = Path(), *, unfinished: bool = 
         table = read_table(path)
         if lookup(table, "claims") is not None:
             raise InputError("this is a claim file, where a family file is expected")
-        return read_family(table, path, unfinished=unfinished)
+        family = read_family(table, path, unfinished=unfinished)
+    for warning in family.warnings:
+        warn(family.file, warning)
+    return family
 
 
 def read_family(table: Mapping[str, Any], path: Path, *, unfinished: bool = False) -> Family:
     file = validated(FamilyFile, table)
     with located("counts and symbols"):
-        reader = _Reader(
-            Vocabulary(file.counts), Vocabulary(file.counts + file.symbols), len(file.joints[0].at)
-        )
+        counts = Vocabulary().plus_counts(file.counts)
+        reader = _Reader(counts, counts.plus(file.symbols), len(file.joints[0].at))
     with located("if"):
         condition = (
             None if file.condition is None else parse_condition(file.condition, reader.names)
@@ -134,8 +140,10 @@ def read_family(table: Mapping[str, Any], path: Path, *, unfinished: bool = Fals
         },
     )
     for rule in family.rules():
-        if rule.mirror and family.mirror is None and rule not in family.bars:
-            with located(rule.entry):
+        with located(rule.entry):
+            trees = [*rule.vector, *rule.index_trees(), *filter(None, [rule.stiffness])]
+            refuse_plain_degrees(trees, family.symbols)
+            if rule.mirror and family.mirror is None and rule not in family.bars:
                 raise InputError('mirror = true needs the family\'s axis, as mirror = "n*a"')
     return family
 
@@ -160,7 +168,7 @@ class _Reader:
         with located(entry):
             loops, condition = read_loops(table, self.counts)
             variables = [loop.variable for loop in loops]
-            counts, names = self.counts.plus(variables), self.names.plus(variables)
+            counts, names = self.counts.plus_counts(variables), self.names.plus_counts(variables)
             if vector is not None and len(vector) != self.dimensions:
                 raise InputError(
                     f"it has {len(vector)} components, but the first joint has {self.dimensions}"
@@ -175,6 +183,7 @@ class _Reader:
                     "stiffness", getattr(table, "stiffness", None)
                 ),
                 mirror=getattr(table, "mirror", False),
+                parallel=getattr(table, "parallel", False),
             )
 
     def support(self, entry: str, table: SupportTable) -> Rule:
@@ -221,7 +230,11 @@ def _ranges(file: FamilyFile) -> dict[str, tuple[Node, Node]]:
             if name not in file.symbols:
                 raise InputError(unknown("symbol", name, file.symbols))
             low, high = (parse(end, Vocabulary()) for end in ends)
-            if low.op != "number" or high.op != "number" or not 0 < low.value < high.value:
+            try:
+                in_order = 0 < approximate(low, {}) < approximate(high, {})
+            except ArithmeticError:
+                in_order = False
+            if not in_order:
                 raise InputError("expected two positive numbers, the smaller first")
             ranges[name] = low, high
     return ranges

@@ -63,6 +63,7 @@ class Rule:
     axes: tuple[int, ...] = ()
     stiffness: Node | None = None
     mirror: bool = False
+    parallel: bool = False
 
     def index_trees(self) -> Iterator[Node]:
         """Every formula that decides which joints and bars exist."""
@@ -89,7 +90,7 @@ def read_loops(table: RuleTable, counts: Vocabulary) -> tuple[tuple[Loop, ...], 
             if not found:
                 raise InputError(f"'{text[:60]}' is not a range, as \"i = 0..2n\"")
             loops.append(Loop(found[1], parse(found[2], counts), parse(found[3], counts)))
-            counts = counts.plus([found[1]])
+            counts = counts.plus_counts([found[1]])
     with located("if"):
         condition = None if table.condition is None else parse_condition(table.condition, counts)
     return tuple(loops), condition

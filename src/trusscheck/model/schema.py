@@ -33,6 +33,8 @@ class BarTable(RuleTable):
     """EF of these bars, if not the family's."""
     mirror: bool = True
     """In a mirrored family, false keeps the bar from being mirrored."""
+    parallel: bool = False
+    """True allows a second bar between the same two joints."""
 
 
 class SupportTable(RuleTable):
@@ -95,7 +97,7 @@ class FamilyFile(File):
     condition: str | None = Field(None, alias="if")
     """The counts and sizes for which the family exists, as "n >= 2 and L > a"."""
     ranges: dict[str, Annotated[list[Expression], Field(min_length=2, max_length=2)]] = {}
-    """Where to draw a symbol for the FEM check, as { L = [10, 40] }."""
+    """Where to draw a symbol for the FEM check, as { L = [10, 40] }. It places an angle too."""
     stiffness: Expression | None = None
     """EF of every bar that has none of its own."""
     mirror: Expression | None = None

@@ -1,6 +1,6 @@
 """A series: a family with a load and a measure, run over indices that `let` may redefine."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -10,21 +10,26 @@ from flint import fmpq
 
 from trusscheck.algebra import surd
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.surd import Number, Undefined, is_zero
-from trusscheck.errors import InputError, located, unknown
+from trusscheck.algebra.rings import placed_name
+from trusscheck.algebra.surd import Number, Undefined, is_zero, to_float
+from trusscheck.errors import InputError, located
+from trusscheck.model.angles import Angle, angles_in
 from trusscheck.model.assembly import Assembly
 from trusscheck.model.family import Family
 from trusscheck.model.rules import Values
 from trusscheck.model.truss import Case, Fact
-from trusscheck.notation.definitions import Definitions, declare
+from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.evaluation import exactly
-from trusscheck.notation.grammar import parse_condition
-from trusscheck.notation.names import Vocabulary
-from trusscheck.notation.tree import Node, conjuncts
+from trusscheck.notation.tree import Node
 
 Point: TypeAlias = tuple[int, ...]  # a value for each index
 
-_symbols = lru_cache(maxsize=256)(surd.symbols)
+
+@lru_cache(maxsize=256)
+def _symbols(names: tuple[str, ...], angles: tuple[Angle, ...]) -> dict[str, Number]:
+    placed = {a.name: placed_name(a.name, *a.quadrants) for a in angles if a.quadrants}
+    values = surd.symbols(placed.get(name, name) for name in names)
+    return dict(zip(names, values.values(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,7 @@ class Series:
     lets: Definitions
     count_conditions: tuple[Node, ...]
     size_conditions: tuple[Node, ...]
+    angles: tuple[Angle, ...]  # among the free symbols
 
     def asking(self, measure: Fact) -> "Series":
         return replace(self, load=None, measure=measure)
@@ -53,9 +59,13 @@ class Series:
     def generic(self) -> "Series":
         """The series with every symbol of the family free."""
         family = self.family
-        lets = Definitions(tuple(e for e in self.lets.entries if e[0] not in family.symbols))
+        lets = self.lets.without(family.symbols)
         own = tuple(c for c in self.size_conditions if c in family.conditions)
-        return replace(self, symbols=family.symbols, lets=lets, size_conditions=own).trimmed()
+        usual = angles_in(family.value_trees, family.symbols, lets, own, family.ranges)
+        placed = {angle.name: angle for angle in self.angles}
+        angles = tuple(placed.get(angle.name, angle) for angle in usual)
+        free = replace(self, symbols=family.symbols, lets=lets, size_conditions=own, angles=angles)
+        return free.trimmed()
 
     def trimmed(self) -> "Series":
         """Without the `let` entries that neither the truss nor a condition uses."""
@@ -68,7 +78,7 @@ class Series:
         """The free names' values: the indices, and the sizes, which stay symbols if not given."""
         indices = (fmpq(index) if isinstance(index, int) else index for index in point)
         return {
-            **(_symbols(self.symbols) if sizes is None else sizes),
+            **(_symbols(self.symbols, self.angles) if sizes is None else sizes),
             **dict(zip(self.indices, indices, strict=True)),
         }
 
@@ -91,6 +101,8 @@ class Series:
 
     def admits(self, point: Point, sizes: Values) -> bool:
         """Whether these sizes meet the conditions, and leave every symbol positive."""
+        if not all(a.allows(to_float(sizes[a.name])) for a in self.angles if a.name in sizes):
+            return False
         try:
             self.values(point, sizes)
             return self._holds(self.size_conditions, point, sizes)
@@ -132,80 +144,6 @@ class Series:
         forces = {} if self.load is None else assembly.forces(self.load)
         measure = self.measure if isinstance(self.measure, Fact) else assembly.measure(self.measure)
         return Case(assembly.truss, forces, measure)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """A series, with all the names that a formula about it may use."""
-
-    series: Series
-    names: Vocabulary
-    lets: Definitions
-    texts: Mapping[str, str]  # of the `let` entries, as typed
-
-
-def set_up(
-    family: Family,
-    load: str | None,
-    measure: str | Fact | None,
-    *,
-    let: Mapping[str, str] | None = None,
-    indices: Sequence[str] = (),
-    symbols: Sequence[str] = (),
-    condition: str | None = None,
-) -> Setting:
-    load, measure = _chosen(family, load, measure)
-    new_indices = [index for index in indices if index not in family.counts]
-    new_symbols = [name for name in symbols if name not in family.symbols]
-    with located("indices and symbols"):
-        declared = Vocabulary([*family.counts, *family.symbols, *new_indices, *new_symbols])
-    keys, names = declare(let or {}, declared)
-    texts = {keys[key]: text for key, text in (let or {}).items()}
-    if fixed := sorted(texts.keys() & {*indices}):
-        raise InputError(f"{fixed[0]} is an index, so let cannot define it")
-    lets = Definitions.read(texts, names)
-    all_indices = tuple(dict.fromkeys([*indices, *(n for n in family.counts if n not in texts)]))
-    free = tuple(name for name in (*family.symbols, *new_symbols) if name not in texts)
-    if sized := sorted(lets.free(family.counts).intersection(free)):
-        raise InputError(f"let makes a count depend on the symbol {sized[0]}")
-    if idle := sorted(set(all_indices) - lets.free(family.counts)):
-        raise InputError(f'no count depends on the index {idle[0]}; add let, as n = "2{idle[0]}-1"')
-    with located("if"):
-        own = [] if condition is None else conjuncts(parse_condition(condition, names))
-    conditions = [*family.conditions, *own]
-    on_sizes = [c for c in conditions if lets.reach(c.names) & {*family.symbols, *free}]
-    on_counts = tuple(c for c in conditions if c not in on_sizes)
-    series = Series(family, load, measure, all_indices, free, lets, on_counts, tuple(on_sizes))
-    return Setting(series.trimmed(), names, lets, texts)
-
-
-def only_choice(names: Mapping[str, object]) -> str | None:
-    return next(iter(names)) if len(names) == 1 else None
-
-
-def missing_load(family: Family) -> InputError:
-    return InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
-
-
-def _chosen(
-    family: Family, load: str | None, measure: str | Fact | None
-) -> tuple[str | None, str | Fact]:
-    """A load or a measure may go unnamed where the family has only one."""
-    if load is not None and load not in family.loads:
-        raise InputError(f"{family.name}: {unknown('load', load, family.loads)}")
-    if (measure := measure or only_choice(family.measures)) is None:
-        raise InputError(
-            f"name a measure; {family.name} has {', '.join(family.measures) or 'none'}"
-        )
-    if isinstance(measure, Fact):
-        return load, measure
-    if measure not in family.measures:
-        raise InputError(f"{family.name}: {unknown('measure', measure, family.measures)}")
-    if family.measures[measure].kind in ("dunkerley", "distance"):
-        return None, measure  # they depend on no load
-    if (load := load or only_choice(family.loads)) is None:
-        raise missing_load(family)
-    return load, measure
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Numeric sizes at which to try a series: plain ones for people, varied ones for searches."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import cycle
 from random import Random
 
@@ -8,27 +9,31 @@ from flint import fmpq
 
 from trusscheck.algebra.surd import Number
 from trusscheck.model.series import Point, Series
-from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.approximation import approximate
 
 Sizes = dict[str, Number]
 
 NO_SIZES = "no sizes were found that meet the conditions; give the family `ranges`"
 
 # Sizes within a factor of 4 of each other keep a double-precision solver well within nine
-# digits; docs/method.md has the measurements. Angles are acute.
+# digits; docs/method.md has the measurements.
 SIZE_RANGE = (fmpq(1), fmpq(4))
-ANGLE_RANGE = (fmpq(1, 4), fmpq(5, 4))
 OTHER_RANGE = (fmpq(1), fmpq(16))
 
 
 def usual_range(series: Series, name: str) -> tuple[fmpq, fmpq]:
     family = series.family
     if name in family.ranges:
-        low, high = (exactly(end)({}) for end in family.ranges[name])
-        return low, high
-    if name in series.lets.free(family.angles):
-        return ANGLE_RANGE
-    return SIZE_RANGE if name in series.lets.free(family.sizes) else OTHER_RANGE
+        low, high = (float(approximate(end, {})) for end in family.ranges[name])
+    elif angle := next((angle for angle in series.angles if angle.name == name), None):
+        low, high = (round(end, 2) for end in angle.usual)
+    else:
+        return SIZE_RANGE if name in series.lets.free(family.sizes) else OTHER_RANGE
+    return _short_decimal(low), _short_decimal(high)
+
+
+def _short_decimal(value: float) -> fmpq:
+    return fmpq(*Fraction(f"{value:.12g}").as_integer_ratio())
 
 
 def trial_sizes(series: Series, point: Point, tries: int = 200) -> Iterator[Sizes]:
@@ -48,24 +53,28 @@ def irregular_sizes(series: Series, point: Point, tries: int = 200) -> Iterator[
 
 
 def _candidates(series: Series, tries: int) -> Iterator[Sizes]:
-    family, random = series.family, Random(0)
-    angles, lengths = series.lets.free(family.angles), series.lets.free(family.sizes)
-    plain = cycle((2, 3, 1, 5, 4))
-    yield {
-        name: usual_range(series, name)[0]
-        if name in family.ranges
-        else fmpq(1, 2)
-        if name in angles
-        else fmpq(next(plain) if name in lengths else 1)
-        for name in series.symbols
-    }
+    random, plain = Random(0), cycle((2, 3, 1, 5, 4))
+    lengths = series.lets.free(series.family.sizes)
+    angles = {angle.name for angle in series.angles}
+
+    def plainest(name: str) -> fmpq:
+        low, high = usual_range(series, name)
+        if name in series.family.ranges:
+            return low
+        return (
+            low + (high - low) / 4
+            if name in angles
+            else fmpq(next(plain) if name in lengths else 1)
+        )
+
+    yield {name: plainest(name) for name in series.symbols}
     for attempt in range(tries if series.symbols else 0):
         grid = 3 if attempt < 20 else 1009
         yield _random_sizes(series, random, grid=grid, spread=4 ** (attempt // 20))
 
 
 def _random_sizes(series: Series, random: Random, *, grid: int, spread: int) -> Sizes:
-    angles = series.lets.free(series.family.angles)
+    angles = {angle.name for angle in series.angles}
     sizes = {}
     for name in series.symbols:
         low, high = usual_range(series, name)

@@ -1,8 +1,10 @@
 """Give brackets to functions that were typed without: √2, cos³t, \\sqrt[3]{x}."""
 
+from math import isqrt
+
 from trusscheck import limits
 from trusscheck.errors import InputError
-from trusscheck.notation.tokens import OPERANDS, Token
+from trusscheck.notation.tokens import OPERANDS, Token, operand_end
 
 
 def bracketed(tokens: list[Token], text: str) -> list[Token]:
@@ -16,23 +18,6 @@ def bracketed(tokens: list[Token], text: str) -> list[Token]:
                 cause = f"it nests past the limit of {limits.NESTING} levels"
                 raise InputError(cause, text=text, at=call[0].start)
     return tokens
-
-
-def operand_end(tokens: list[Token], at: int) -> int | None:
-    """Where the single token, bracket or call that starts at `at` ends."""
-    kind = tokens[at].kind if at < len(tokens) else ""
-    if kind in OPERANDS:
-        return at + 1
-    if kind == "FUNCTION":
-        return operand_end(tokens, at + 1)
-    if kind != "OPEN":
-        return None
-    depth = 0
-    for end in range(at, len(tokens)):
-        depth += (tokens[end].kind == "OPEN") - (tokens[end].kind == "CLOSE")
-        if depth == 0:
-            return end + 1
-    return None
 
 
 def _call(tokens: list[Token], at: int, text: str) -> tuple[list[Token], int]:
@@ -74,6 +59,13 @@ def _call(tokens: list[Token], at: int, text: str) -> tuple[list[Token], int]:
     return ([made("OPEN"), *call, *exponent, made("CLOSE")] if exponent else call), end
 
 
+def _is_plain_radicand(token: Token) -> bool:
+    """√2 + 1 is what it seems, but nobody writes √4 + n² or √n + 1 for such a sum."""
+    if token.kind == "NUMBER" and token.value.isdecimal():
+        return isqrt(int(token.value)) ** 2 != int(token.value)
+    return token.kind != "NAME"
+
+
 def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token], text: str) -> None:
     """Without brackets, what follows the argument may or may not belong to it."""
     if not rest:
@@ -82,12 +74,16 @@ def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token],
     if function.value == "sqrt":
         # Copying from a PDF drops the bar over √(a² + b²).
         loose = rest[0].kind == "POWER" or (is_factor and rest[0].start == argument[-1].end)
+        loose |= rest[0].kind in ("SIGN", "DIVIDE") and not _is_plain_radicand(argument[0])
+    elif argument[-1].kind == "ANGLE_UNIT":
+        loose = rest[0].kind in ("POWER", "DIVIDE")
     else:
         loose = is_factor or rest[0].kind in ("POWER", "DIVIDE")
+        loose |= rest[0].kind == "TIMES" and argument[0].kind in ("NUMBER", "PI")
     if loose:
         inner = text[argument[0].start : argument[-1].end]
         more = "..." if rest[0].kind in ("OPEN", "FRAC") else rest[0].value
-        more += "..." if rest[0].kind in ("POWER", "DIVIDE") else ""
+        more += "..." if rest[0].kind in ("POWER", "DIVIDE", "TIMES", "SIGN") else ""
         name = function.value
         cause = f"ambiguous: may be {name}({inner} {more}) or {name}({inner}) {more}; add brackets"
         raise InputError(cause, text=text, at=function.start)

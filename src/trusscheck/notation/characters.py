@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from trusscheck.errors import InputError, unknown
+from trusscheck.notation.tree import TRIGONOMETRY
 
 GREEK = dict(
     zip(
@@ -49,12 +50,15 @@ GREEK = dict(
 LOOK_ALIKES = str.maketrans(
     "асеорхукАВСЕНКМОРТХΑΒΕΖΗΙΚΜΝΟΡΤΧ∆", "aceopxykABCEHKMOPTXABEZHIKMNOPTXΔ"
 )
+BREAK = "\n"  # stands for a line break of any kind
 SIGNS = {
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·×⋅∙•∗\u2062", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff", ""),
-    **dict.fromkeys("$~&", " "),
+    **dict.fromkeys("\r\v\x85\u2028\u2029", BREAK),
+    **dict.fromkeys("º˚", "°"),
+    "$": " ",
     **{"≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">=", "≠": "!=", "≔": ":=", "′": "'", "’": "'"},
 }
 FRACTION = "\N{FRACTION SLASH}"  # stands for \frac; the text's own has become "/"
@@ -68,24 +72,32 @@ COMMANDS = {
     **dict.fromkeys(("displaystyle", "textstyle", "nonumber", "rm", "it"), " "),
     **dict.fromkeys(("quad", "qquad"), "   "),
     **dict.fromkeys(("lvert", "rvert", "vert"), "|"),
-    **{word: f" {word} " for word in ("sin", "cos", "tan", "tg", "min", "max", "mod")},
-    **{"sqrt": "√", "div": "/", "bmod": " mod ", "lfloor": "⌊", "rfloor": "⌋"},
+    **{word: f" {word} " for word in (*TRIGONOMETRY, "tg", "ctg", "cosec", "min", "max", "mod")},
+    **dict.fromkeys(("degree", "textdegree", "deg"), "°"),
+    **{"lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉"},
+    **{"sqrt": "√", "div": "/", "bmod": " mod "},
     **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!="},
 }
 # In a double-quoted TOML string "\frac" is a form feed and "rac".
-SWALLOWED = {"\f": "f", "\t": "t", "\b": "b", "\r": "r", "\n": "n"}
+SWALLOWED = {"\f": "f", "\t": "t", "\b": "b", "\r": "r"}
+# A tab or a carriage return before any other word is only that.
+_SWALLOWED_WORDS = "|".join(f"\\{word}" for word in COMMANDS if word[0] in "tr" and len(word) > 2)
+# Environments that only lay a formula out. The others, such as cases, have a meaning.
+_LAYOUTS = r"(?:equation|align|aligned|split|multline|gather|gathered|eqnarray|(?:display)?math)\*?"
 
 _PIECE = re.compile(
     r"""
-      (?P<dropped>\\(?:tag|label|begin|end)\{[^{}]*\} | \\\\(?![A-Za-z]) | \\[()\]!]
-        | \\\[(?![A-Z][a-z]+\]) | \b(?:math|np|numpy|sp|sympy)\.(?=[A-Za-z]))
+      (?P<dropped>\\(?:tag|label)\{[^{}]*\} | \\(?:begin|end)\{LAYOUTS\} | \\[()\]!]
+        | (?<![\^_}])\{\} | \\\[(?![A-Z][a-z]+\]) | \b(?:math|np|numpy|sp|sympy)\.(?=[A-Za-z]))
+    | (?P<newline>\\\\(?![A-Za-z]))
+    | (?P<degree>\^\s*(?:\\circ\b | [°∘] | \{\s*(?:\\circ|[°∘])\s*\}))
     | (?:\\math(?:rm|it)|\\operatorname|(?:\\t|\t)ext)\{(?P<upright>[\w ]*)\}
     | \\\[(?:Capital(?P<capital>[A-Z][a-z]+)|(?P<small>[A-Z][a-z]+))\]
-    | \\?(?P<command>[\\\f\t\x08\r\n][A-Za-z]+)
+    | \\?(?P<command>[\\\f\x08][A-Za-z]+ | (?:SWALLOWED)(?![A-Za-z]))
     | (?P<space>\\[,;: ])
     | (?:\\(?P<brace>[{}])|\{(?P<comma>,)\})
     | .
-    """,
+    """.replace("LAYOUTS", _LAYOUTS).replace("SWALLOWED", _SWALLOWED_WORDS),
     re.VERBOSE | re.DOTALL,
 )
 
@@ -120,8 +132,12 @@ def plain(text: str) -> Plain:
     return Plain("".join(characters), tuple(origins))
 
 
+def has_line_break(typed: str) -> bool:
+    return bool(typed.strip(" ")) and BREAK in plain(typed).text
+
+
 def _script(piece: str) -> str:
-    if len(piece) > 1 or piece.isascii():
+    if len(piece) > 1 or piece.isascii() or piece in SIGNS:
         return ""
     kind = unicodedata.decomposition(piece).partition(" ")[0]
     return kind if kind in ("<super>", "<sub>") else ""
@@ -129,20 +145,16 @@ def _script(piece: str) -> str:
 
 def _cleaned(piece: re.Match[str]) -> str:
     kind = piece.lastgroup
-    found = piece["command"] or piece.group()
     if kind is None:
-        return found if found.isascii() and found not in SIGNS else _character(piece)
-    if kind in ("dropped", "space"):
-        return " "
+        return _character(piece)
+    if kind in ("dropped", "space", "newline", "degree"):
+        return {"newline": BREAK, "degree": "°"}.get(kind, " ")
     if kind in ("upright", "brace", "comma"):
         return piece[kind]
     if kind in ("capital", "small"):
         word = piece[kind] if kind == "capital" else piece[kind].lower()
     else:
-        word = SWALLOWED.get(found[0], "") + found[1:]
-        # A line break or a tab before a short word is only that.
-        if found[0] in "\t\r\n" and (word not in COMMANDS or found[0] == "\n" or len(word) < 3):
-            return " " + found[1:]
+        word = SWALLOWED.get(piece["command"][0], "") + piece["command"][1:]
     if word not in COMMANDS:
         cause = unknown("LaTeX command", f"\\{word}", (f"\\{known}" for known in COMMANDS))
         raise InputError(cause, text=piece.string, at=piece.start())
@@ -153,8 +165,13 @@ def _character(piece: re.Match[str]) -> str:
     found = piece.group()
     if found in SIGNS:
         return SIGNS[found]
+    if found.isascii():
+        return " " if found in "~&" and _is_layout(piece) else found
     # One character at a time: NFKC of the whole text would turn 4n² into 4n2.
     folded = unicodedata.normalize("NFKC", found).translate(LOOK_ALIKES)
+    if re.match("<circle>|<square>", unicodedata.decomposition(found)) or found in "™℠℃℉":
+        cause = f"the character {found!r} has no meaning in a formula"  # ① is no 1, nor ㎜ an m·m
+        raise InputError(cause, text=piece.string, at=piece.start())
     if FRACTION in folded:
         before = piece.string[: piece.start()].rstrip()[-1:]
         if before.isdecimal():
@@ -162,3 +179,14 @@ def _character(piece: re.Match[str]) -> str:
             raise InputError(cause, text=piece.string, at=piece.start())
         return f"({folded.replace(FRACTION, '/')})"
     return "".join(SIGNS.get(char, char) for char in folded)
+
+
+def _is_layout(piece: re.Match[str]) -> bool:
+    """LaTeX aligns with & and spaces with ~, and Maple marks an assumed name as a~.
+
+    Elsewhere they may mean "and" and "about".
+    """
+    text, at = piece.string, piece.start()
+    if piece.group() == "&":
+        return "\\\\" in text or "\\begin" in text or "=" in text[max(0, at - 2) : at + 3]
+    return "\\" in text or "$" in text or bool(re.search(r"[^\W\d]\d*$", text[max(0, at - 9) : at]))

@@ -1,6 +1,7 @@
 """The `let` entries of a claim: names that stand for formulas, in any order."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -11,8 +12,10 @@ from trusscheck.algebra.surd import Number
 from trusscheck.errors import InputError, located
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
-from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.names import Roles, Vocabulary
 from trusscheck.notation.tree import Node, inlined
+
+_CALL = re.compile(r" ?\([\w, ]{1,40}\)$")  # the (n) of A(n)
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,9 @@ class Definitions:
         needed = self.reach(names)
         return Definitions(tuple(entry for entry in self.entries if entry[0] in needed))
 
+    def without(self, names: Collection[str]) -> "Definitions":
+        return Definitions(tuple(entry for entry in self.entries if entry[0] not in names))
+
     def extend(self, values: Mapping[str, Number]) -> dict[str, Number]:
         """The given values and those of all entries."""
         known = dict(values)
@@ -80,13 +86,28 @@ class Definitions:
         return whole[""]
 
 
-def declare(keys: Iterable[str], names: Vocabulary) -> tuple[dict[str, str], Vocabulary]:
-    """Match `let` keys with declared names, and declare the rest. Returns key → name."""
-    keys = list(keys)
-    if len(keys) > limits.LET_ENTRIES:
+def read_let(
+    let: Mapping[str, str], declared: Vocabulary
+) -> tuple[dict[str, str], Vocabulary, Definitions]:
+    """The entries' texts by name, the names with the entries among them, and the entries read."""
+    if len(let) > limits.LET_ENTRIES:
         raise InputError(f"let has more than the limit of {limits.LET_ENTRIES} entries")
-    matched = {key: names.find(key) or key for key in keys}
-    if len(set(matched.values())) < len(keys):
+    keys = {key: _CALL.sub("", key) for key in let}
+    texts = {declared.find(keys[key]) or keys[key]: text for key, text in let.items()}
+    if len(texts) < len(let):
         raise InputError("let defines one name twice, in two spellings")
     with located("let"):
-        return matched, names.plus(key for key in keys if not names.find(key))
+        names = declared.plus(name for name in texts if not declared.find(name)).names
+    called = frozenset(
+        name
+        for name, (key, text) in zip(texts, let.items(), strict=True)
+        if key != keys[key] or _CALL.search(text.partition("=")[0].rstrip(": ") * ("=" in text))
+    )
+    # How A(n) is read depends on what A uses, so a first reading finds that out.
+    counts = declared.roles.counts
+    anything = Roles(counts, dict.fromkeys(texts, frozenset(names)))
+    draft = Definitions.read(texts, Vocabulary(names, anything))
+    uses = {name: draft.reach([name]) for name in texts}
+    counts |= {name for name in texts if frozenset() < draft.free([name]) <= counts}
+    vocabulary = Vocabulary(names, Roles(counts, uses, called))
+    return texts, vocabulary, Definitions.read(texts, vocabulary)

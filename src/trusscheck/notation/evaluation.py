@@ -49,6 +49,11 @@ EXACT: Arithmetic = {
     "cos": lambda angle: functions.cos_sin(angle)[0],
     "sin": lambda angle: functions.cos_sin(angle)[1],
     "tan": lambda angle: _divide(*reversed(functions.cos_sin(angle))),
+    "cot": lambda angle: _divide(*functions.cos_sin(angle)),
+    "sec": lambda angle: _divide(fmpq(1), functions.cos_sin(angle)[0]),
+    "csc": lambda angle: _divide(fmpq(1), functions.cos_sin(angle)[1]),
+    "deg": lambda value: value * symbol(PI) / 180,
+    "rad": lambda value: value,
     "not": operator.not_,
     **{name: _relation(holds) for name, holds in _RELATIONS.items()},
 }

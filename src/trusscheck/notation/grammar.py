@@ -1,6 +1,6 @@
 """The grammar of formulas and conditions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -9,14 +9,17 @@ import lark
 
 from trusscheck import limits
 from trusscheck.errors import InputError
+from trusscheck.notation.ambiguities import Run, refuse_ambiguities
 from trusscheck.notation.calls import bracketed
+from trusscheck.notation.labels import solved
 from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_text
-from trusscheck.notation.tokens import Token, tokenize
+from trusscheck.notation.scanner import tokenize
+from trusscheck.notation.tokens import Token
 from trusscheck.notation.tree import CONDITIONS, FUNCTIONS, Node
 
 GRAMMAR = r"""
-?start: either
+?start: either | sum EQUALS either -> equation
 ?either: both (OR both)*
 ?both: negation (AND negation)*
 ?negation: NOT negation | comparison
@@ -24,7 +27,8 @@ GRAMMAR = r"""
 ?sum: term (SIGN term)*
 ?term: signed (TIMES signed | DIVIDE signed | MOD signed | power)*
 ?signed: SIGN signed | power
-?power: atom | atom POWER signed
+?power: angle | angle POWER signed
+?angle: atom | atom ANGLE_UNIT
 ?atom: NUMBER -> number
      | NAME -> name
      | PI -> pi
@@ -32,24 +36,25 @@ GRAMMAR = r"""
      | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
      | FRAC atom atom -> fraction
 %declare OR AND NOT COMPARE SIGN TIMES DIVIDE MOD POWER NUMBER NAME PI
-%declare OPEN CLOSE FUNCTION COMMA FRAC
+%declare OPEN CLOSE FUNCTION COMMA FRAC EQUALS ANGLE_UNIT
 """
 
 
 def parse(text: str, names: Vocabulary, *, label: str = "") -> Node:
-    """Read a formula. A leading `Δ =` is dropped, as is `label =`."""
-    return _parse(text, tokenize(text, names, label), condition=False)
+    """Read a formula. With a left side, as `Δ =`, `label =` or `EF Δ =`, it is solved for that."""
+    return _parse(text, names, label, condition=False)
 
 
 def parse_condition(text: str, names: Vocabulary) -> Node:
-    return _parse(text, tokenize(text, names), condition=True)
+    return _parse(text, names, None, condition=True)
 
 
-def _parse(text: str, tokens: list[Token], *, condition: bool) -> Node:
-    if not tokens:
+def _parse(text: str, names: Vocabulary, label: str | None, *, condition: bool) -> Node:
+    if not (tokens := bracketed(tokenize(text, names, label), text)):
         raise InputError("it is empty")
     try:
-        tree: Any = _parser().parse(bracketed(tokens, text))
+        refuse_ambiguities(Run(tokens, text, names, _tree, condition))
+        tree = _tree(tokens)
         _check_kinds(tree, condition=condition)
     except lark.UnexpectedToken as error:
         if error.token.type == "$END":
@@ -63,6 +68,11 @@ def _parse(text: str, tokens: list[Token], *, condition: bool) -> Node:
     except InputError as error:
         error.text = text
         raise
+    return tree
+
+
+def _tree(tokens: Sequence[Token]) -> Node:
+    tree: Any = _parser().parse(tokens)
     assert isinstance(tree, Node)
     return tree
 
@@ -132,6 +142,14 @@ class _Builder(lark.Transformer[Any, Node]):
         command, above, below = items
         return _node("mul", above, _node("inv", below), span=(command.value.start, below.span[1]))
 
+    def equation(self, items: list[Any]) -> Node:
+        _check_kinds(items[2], condition=False)
+        return replace(solved(items[0], items[2]), span=(items[0].span[0], items[2].span[1]))
+
+    def angle(self, items: list[Any]) -> Node:
+        operand, unit = items[0], items[1].value
+        return _node(unit.value, operand, span=(operand.span[0], unit.end))
+
     def power(self, items: list[Any]) -> Node:
         return _node("pow", items[0], items[2])
 
@@ -169,10 +187,6 @@ class _Builder(lark.Transformer[Any, Node]):
             raise _ambiguous(below, _product([_product(factors), item]), item.span[0])
         if after_modulus:
             raise InputError("ambiguous: write mod(x, y) with brackets", at=item.span[0])
-        bare = all(x.op == "number" and x.span[1] - x.span[0] == len(x.text) for x in (last, item))
-        if bare:
-            cause = f"ambiguous: may be {last.text}{item.text} or {last.text}*{item.text}"
-            raise InputError(f"{cause}; write the one you mean", at=item.span[0])
 
     def sum(self, items: list[Any]) -> Node:
         terms = [items[0]]

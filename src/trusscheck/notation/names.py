@@ -2,18 +2,38 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from trusscheck.errors import InputError
 from trusscheck.notation.characters import GREEK, LOOK_ALIKES
-from trusscheck.notation.tree import FUNCTIONS
+from trusscheck.notation.tree import FUNCTIONS, TRIGONOMETRY
 
+_FUNCTIONS = {
+    **{function: function for function in FUNCTIONS},
+    **{"tg": "tan", "ctg": "cot", "cotan": "cot", "cosec": "csc", "ceiling": "ceil"},
+}
 FUNCTION_WORDS = {
-    **{word: function for function in FUNCTIONS for word in (function, function.capitalize())},
-    **{"tg": "tan", "ceiling": "ceil", "Ceiling": "ceil"},
+    typed: function for word, function in _FUNCTIONS.items() for typed in (word, word.capitalize())
+}
+ANGLE_WORDS = {
+    **dict.fromkeys(("deg", "degree", "degrees", "Degree", "град".translate(LOOK_ALIKES)), "deg"),
+    **dict.fromkeys(("rad", "radian", "radians", "рад".translate(LOOK_ALIKES)), "rad"),
+}
+# Functions that are not known here, and that declared letters could spell: a·tan, l·n.
+OTHER_FUNCTIONS = {
+    *(f"{arc}{word}" for arc in ("a", "arc") for word in (*TRIGONOMETRY, "tg", "ctg")),
+    *("sinh", "cosh", "tanh", "coth", "sh", "ch", "th", "cth", "ln", "lg", "log", "exp"),
+    *("sgn", "sign", "int", "frac", "trunc", "round", "sum", "sqr", "cbrt", "pow", "irem", "iquo"),
 }
 PI_WORDS = ("pi", "Pi", "π")
 KEYWORDS = ("and", "or", "not")
+# Format 1 lets a file declare the other functions' words, and its own name then wins.
+RESERVED = {
+    *(word for word, function in FUNCTION_WORDS.items() if function not in ("cot", "sec", "csc")),
+    *PI_WORDS,
+    *KEYWORDS,
+} - {"Tg"}
 _SPELLED = {letter: word for word, letter in GREEK.items()}
 
 
@@ -25,18 +45,39 @@ def spellings(name: str) -> set[str]:
     return {head + rest for head in (stem, GREEK.get(stem, stem), _SPELLED.get(stem, stem))}
 
 
+@dataclass(frozen=True)
+class Roles:
+    """What is known of the names. It decides how A(n), [n/2] and (-1)n may be meant."""
+
+    counts: frozenset[str] = frozenset()  # whole numbers, and entries that depend on them alone
+    uses: Mapping[str, frozenset[str]] = field(default_factory=dict)  # all that an entry reaches
+    called: frozenset[str] = frozenset()  # entries that are defined as functions: A(n) = ...
+
+    def are_arguments(self, entry: str, names: Sequence[str]) -> bool:
+        """Whether `entry(names)` is plainly the entry itself.
+
+        It is not where an entry in n is asked for at m, since that may mean "with m for n".
+        """
+        uses = self.uses[entry]
+        if not all(name in self.counts or name in uses for name in names):
+            return False
+        reached = frozenset(names).union(*(self.uses.get(name, ()) for name in names))
+        return not uses & self.counts or bool(uses & reached)
+
+
 class Vocabulary:
     """The names that a formula may use."""
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
+    def __init__(self, names: Iterable[str] = (), roles: Roles | None = None) -> None:
         self.names = tuple(names)
+        self.roles = roles or Roles()
         self._by_spelling: dict[str, str] = {}
         for name in self.names:
             if not re.fullmatch(r"[^\W\d_]\w{0,39}", name) or not _is_identifier(name):
                 raise InputError(
                     f"'{name[:60]}' is not a name: use a letter, then letters, digits or _"
                 )
-            if spellings(name) & {*FUNCTION_WORDS, *PI_WORDS, *KEYWORDS}:
+            if spellings(name) & RESERVED:
                 raise InputError(f"'{name}' is built in; choose another name")
             if twin := self.find(name):
                 also = "" if twin == name else f" (also as '{twin}')"
@@ -45,7 +86,11 @@ class Vocabulary:
         self._longest = max(map(len, [*self._by_spelling, *FUNCTION_WORDS]))
 
     def plus(self, names: Iterable[str]) -> "Vocabulary":
-        return Vocabulary([*self.names, *names])
+        return Vocabulary([*self.names, *names], self.roles)
+
+    def plus_counts(self, names: Sequence[str]) -> "Vocabulary":
+        roles = replace(self.roles, counts=self.roles.counts.union(names))
+        return Vocabulary([*self.names, *names], roles)
 
     def find(self, typed: str) -> str | None:
         found = (self._by_spelling.get(spelling) for spelling in sorted(spellings(typed)))
@@ -57,14 +102,17 @@ class Vocabulary:
     def splits(self, word: str, joined: set[int], *, call: bool) -> list[tuple[str, ...]]:
         """Up to two ways to cut a word into names. No cut falls before a `joined` position.
 
-        With `call`, a bracket follows the word, so its end may be a function.
+        With `call`, a bracket follows the word, so its end may be a function. A trigonometric
+        function may also run into its angle, as in sinα.
         """
         ways: dict[int, list[tuple[str, ...]]] = {len(word): [()]}
         for start in reversed(range(len(word))):
             ways[start] = []
             for end in range(min(len(word), start + self._longest), start, -1):
                 piece = word[start:end]
-                is_call = call and end == len(word) and piece in FUNCTION_WORDS
+                function = FUNCTION_WORDS.get(piece)
+                is_call = (call and function) if end == len(word) else function in TRIGONOMETRY
+                is_call = is_call and not (piece == "tg" and word[:end].endswith("ctg"))
                 known = piece in self._by_spelling or piece in PI_WORDS or is_call
                 if known and end not in joined:
                     ways[start] += [(piece, *rest) for rest in ways[end]]

@@ -2,13 +2,15 @@
 
 import re
 from abc import ABC, abstractmethod
+from math import isqrt
 
 from trusscheck.notation.characters import GREEK
-from trusscheck.notation.tree import COMPARISONS, Node, number
+from trusscheck.notation.tree import ANGLE_UNITS, COMPARISONS, TRIGONOMETRY, Node, number
 
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOGIC, SUM, PRODUCT, POWER, ATOM = range(5)
 _BINDING = {"add": SUM, "neg": SUM, "mul": PRODUCT, "pow": POWER}
+_BINDING |= dict.fromkeys(ANGLE_UNITS, POWER)
 _BINDING |= dict.fromkeys(("and", "or", "not", *COMPARISONS), LOGIC)
 
 
@@ -26,11 +28,13 @@ class Printer(ABC):
             case "add":
                 return self.sum(node)
             case "neg":
-                return self.operator("-", spaced=False) + self.show(node.args[0], PRODUCT)
+                return self.operator("-", spaced=False) + self.unsigned(node.args[0])
             case "mul":
                 return self.quotient(node)
             case "pow":
                 return self.power(*node.args)
+            case "deg" | "rad":
+                return self.angle(self.show(node.args[0], ATOM), node.op)
             case "not":
                 return self.operator("not").lstrip() + self.show(node.args[0], SUM)
             case "and" | "or":
@@ -49,15 +53,21 @@ class Printer(ABC):
 
     def later_term(self, term: Node) -> str:
         if term.op == "neg":
-            return self.operator("-") + self.show(term.args[0], PRODUCT)
+            return self.operator("-") + self.unsigned(term.args[0])
+        if _leads_with_minus(term):
+            return self.operator("-") + self.unsigned(_without_minus(term))
         return self.operator("+") + self.show(term, PRODUCT)
+
+    def unsigned(self, term: Node) -> str:
+        """What follows a sign: in brackets if it has one of its own."""
+        return self.show(term, POWER if _leads_with_minus(term) else PRODUCT)
 
     def quotient(self, node: Node) -> str:
         above = [factor for arg in node.args if arg.op != "inv" for factor in _factors(arg)]
         below = [arg.args[0] for arg in node.args if arg.op == "inv"]
         sign = ""
         if above[0].op == "neg":
-            sign, above[0] = self.operator("-", spaced=False), above[0].args[0]
+            sign, above[:1] = self.operator("-", spaced=False), _factors(above[0].args[0])
         return sign + (self.fraction(above, below) if below else self.product(above))
 
     def fraction(self, above: list[Node], below: list[Node]) -> str:
@@ -80,6 +90,9 @@ class Printer(ABC):
     def leaf(self, node: Node) -> str:
         return node.text or "pi"
 
+    def angle(self, size: str, unit: str) -> str:
+        return f"{size} {unit}"
+
     def call(self, node: Node) -> str:
         return node.op + self.brackets(", ".join(map(self.show, node.args)))
 
@@ -95,7 +108,7 @@ class _Plain(Printer):
     """As one types it: juxtaposition, ^ and sqrt()."""
 
     def between(self, before: Node, left: str, right: str) -> str:
-        if right[0].isdigit() or right[0] == ".":
+        if right[0].isdigit() or right[0] == "." or before.op == "neg":
             return "*"
         if before.op == "number":
             return " " if re.match(r"[eE]\d", right) else ""
@@ -115,6 +128,9 @@ class _Text(_Plain):
     def between(self, before: Node, left: str, right: str) -> str:
         return super().between(before, left, right).replace("*", "·")
 
+    def angle(self, size: str, unit: str) -> str:
+        return f"{size}°" if unit == "deg" else super().angle(size, unit)
+
     def power(self, base: Node, exponent: Node) -> str:
         shown = self.brackets(self.show(base)) if base.op == "sqrt" else self.show(base, ATOM)
         if exponent.op == "number" and exponent.text.isdigit():
@@ -126,7 +142,8 @@ class _Text(_Plain):
         if node.op != "sqrt":
             return super().call(node)
         inner = self.show(node.args[0])
-        return "√" + (inner if inner.isdecimal() else self.brackets(inner))
+        is_plain = inner.isdecimal() and len(inner) < 99 and isqrt(int(inner)) ** 2 != int(inner)
+        return "√" + (inner if is_plain else self.brackets(inner))
 
 
 class _Python(Printer):
@@ -138,6 +155,9 @@ class _Python(Printer):
 
     def between(self, before: Node, left: str, right: str) -> str:
         return "*"
+
+    def angle(self, size: str, unit: str) -> str:
+        return f"({size}*pi/180)" if unit == "deg" else size
 
     def power(self, base: Node, exponent: Node) -> str:
         return f"{self.show(base, ATOM)}**{self.show(exponent, ATOM)}"
@@ -163,7 +183,11 @@ class _Latex(Printer):
         return f"\\left({inner}\\right)"
 
     def between(self, before: Node, left: str, right: str) -> str:
-        return " \\cdot " if right[0].isdigit() or right[0] == "." else " "
+        is_marked = right[0].isdigit() or right[0] == "." or before.op == "neg"
+        return " \\cdot " if is_marked else " "
+
+    def angle(self, size: str, unit: str) -> str:
+        return f"{size}^{{\\circ}}" if unit == "deg" else f"{size}\\,\\mathrm{{rad}}"
 
     def fraction(self, above: list[Node], below: list[Node]) -> str:
         parts = (self.show(x[0]) if len(x) == 1 else self.product(x) for x in (above, below))
@@ -176,7 +200,7 @@ class _Latex(Printer):
         inner = ", ".join(map(self.show, node.args))
         if node.op == "sqrt":
             return f"\\sqrt{{{inner}}}"
-        builtin = node.op in ("sin", "cos", "tan", "min", "max")
+        builtin = node.op in (*TRIGONOMETRY, "min", "max")
         head = f"\\{node.op}" if builtin else f"\\operatorname{{{node.op}}}"
         return head + self.brackets(inner)
 
@@ -185,6 +209,15 @@ def _factors(node: Node) -> tuple[Node, ...]:
     """A plain product inside a product needs no brackets."""
     plain = node.op == "mul" and all(arg.op not in ("inv", "neg") for arg in node.args)
     return node.args if plain else (node,)
+
+
+def _leads_with_minus(node: Node) -> bool:
+    return node.op == "mul" and node.args[0].op == "neg"
+
+
+def _without_minus(product: Node) -> Node:
+    first, *rest = product.args
+    return Node("mul", (first.args[0], *rest), span=product.span)
 
 
 def split_name(name: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from trusscheck.algebra.functions import bounded
 from trusscheck.notation.evaluation import Arithmetic, compiled
-from trusscheck.notation.tree import Node
+from trusscheck.notation.tree import TRIGONOMETRY, Node
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -33,9 +33,9 @@ SYMPY: Arithmetic = {
     "mod": sympy.Mod,
     "min": sympy.Min,
     "max": sympy.Max,
-    "sin": sympy.sin,
-    "cos": sympy.cos,
-    "tan": sympy.tan,
+    "deg": lambda value: value * sympy.pi / 180,
+    "rad": lambda value: value,
+    **{function: getattr(sympy, function) for function in TRIGONOMETRY},
 }
 
 

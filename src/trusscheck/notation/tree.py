@@ -5,21 +5,26 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
+TRIGONOMETRY = ("sin", "cos", "tan", "cot", "sec", "csc")
+ANGLE_UNITS = ("deg", "rad")
 # How many arguments each function takes: (fewest, most).
 FUNCTIONS = {
-    **dict.fromkeys(("sqrt", "abs", "floor", "ceil", "sin", "cos", "tan"), (1, 1)),
+    **dict.fromkeys(("sqrt", "abs", "floor", "ceil", *TRIGONOMETRY), (1, 1)),
     "mod": (2, 2),
     "min": (2, 1000),
     "max": (2, 1000),
 }
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 CONDITIONS = (*COMPARISONS, "and", "or", "not")
-TRIGONOMETRY = ("sin", "cos", "tan")
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """`op` is number, name, pi, add, neg, mul, inv (a divisor), pow, a function or a condition."""
+    """One operation and its arguments.
+
+    `op` is number, name, pi, add, neg, mul, inv (a divisor), pow, an angle's unit, a function or
+    a condition.
+    """
 
     op: str
     args: tuple["Node", ...] = ()
@@ -75,6 +80,13 @@ def inlined(tree: Node, definitions: Mapping[str, Node]) -> Node:
     if tree.op == "name":
         return definitions.get(tree.text, tree)
     return Node(tree.op, tuple(inlined(arg, definitions) for arg in tree.args), tree.text)
+
+
+def summands(tree: Node) -> list[Node]:
+    """The terms of a sum at any depth, without their signs."""
+    if tree.op not in ("add", "neg"):
+        return [tree]
+    return [term for arg in tree.args for term in summands(arg)]
 
 
 def conjuncts(tree: Node) -> list[Node]:

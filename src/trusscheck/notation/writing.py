@@ -7,7 +7,7 @@ from functools import reduce
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import Term, denominator, expand, factors
-from trusscheck.algebra.rings import PI, angle_of
+from trusscheck.algebra.rings import PI, angle_of, plain_name, quadrants_of
 from trusscheck.algebra.surd import Number, Root, Surd, generators, shared_factor, symbol
 from trusscheck.notation import tree
 from trusscheck.notation.tree import Node
@@ -99,7 +99,7 @@ def _generator(name: str, stand_ins: Mapping[str, Node]) -> Node:
         return stand_ins[name]
     if angle := angle_of(name):
         return Node("cos", (tree.name(angle),))
-    return Node("pi") if name == PI else tree.name(name)
+    return Node("pi") if name == PI else tree.name(plain_name(name))
 
 
 def root_tree(root: Root, stand_ins: Mapping[str, Node]) -> Node:
@@ -107,5 +107,6 @@ def root_tree(root: Root, stand_ins: Mapping[str, Node]) -> Node:
         return Node("abs", (written(root.inside, stand_ins),))
     for name in generators(root.square):
         if (angle := angle_of(name)) and root.square == 1 - symbol(name) ** 2:
-            return Node("sin", (tree.name(angle),))
+            sine = Node("sin", (tree.name(angle),))
+            return sine if quadrants_of(name) <= {0, 1} else Node("abs", (sine,))
     return Node("sqrt", (written(root.square, stand_ins),))

@@ -120,6 +120,8 @@ def _claim(result: Result) -> dict[str, Any]:
         "note": claim.table.note,
         "printed": main and main.python,
         "read_as": wording.statement_lines(claim),
+        "tolerance": claim.table.tolerance,
+        "warnings": wording.warnings(claim),
         "correction": result.correction and _outcome(result.correction),
     }
 
@@ -137,6 +139,8 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         "edit": edit
         and {"entry": edit.entry, "before": edit.before, "after": edit.after, "text": edit.text},
         "right": outcome.right,
+        "holds_with": outcome.holds_with,
+        "right_entries": outcome.right_entries,
         "derived": outcome.derived and outcome.derived.formula,
     }
 

@@ -9,7 +9,7 @@ from trusscheck.report.safety import visible
 from trusscheck.study.accuracy import Accuracy
 from trusscheck.study.curves import Comparison
 
-FORMULAS = ("Printed", "Edit", "Right")
+FORMULAS = ("Printed", "Edit", "Right", "Right entries")
 
 
 def text(value: object) -> str:

@@ -71,6 +71,9 @@ class _MathML(Printer):
             f"<msup><mrow>{self.show(base, ATOM)}</mrow><mrow>{self.show(exponent)}</mrow></msup>"
         )
 
+    def angle(self, size: str, unit: str) -> str:
+        return f"<mrow>{size}<mtext>{'°' if unit == 'deg' else '&nbsp;rad'}</mtext></mrow>"
+
     def call(self, node: Node) -> str:
         inner = "<mo>,</mo>".join(map(self.show, node.args))
         if node.op == "sqrt":

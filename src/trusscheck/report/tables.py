@@ -1,5 +1,6 @@
 """The audit as a DataFrame and as CSV."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from trusscheck.audit.results import Findings, Result
@@ -30,6 +31,8 @@ COLUMNS = [
     "correction_verdict",
     "doubt",
     "our_copy",
+    "holds_with",
+    "right_entries",
 ]
 
 
@@ -71,4 +74,10 @@ def _row(result: Result) -> dict[str, str]:
         "correction_verdict": str(result.correction.verdict) if result.correction else "",
         "doubt": claim.table.doubt,
         "our_copy": claim.source.our_copy,
+        "holds_with": _listed(result.holds_with or {}, " → "),
+        "right_entries": _listed(result.right_entries, " = "),
     }
+
+
+def _listed(entries: Mapping[str, str], sign: str) -> str:
+    return "; ".join(f"{name}{sign}{text}" for name, text in entries.items())

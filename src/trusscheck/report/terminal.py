@@ -108,7 +108,7 @@ def _claims_table(results: Sequence[Result]) -> Table:
             _plain(wording.label(result.claim)),
             _verdict(result),
             result.strength or "",
-            _plain(f"{fem.draws} × {fem.solver or 'SVD'}" if fem else ""),
+            _plain(f"{fem.draws} × {fem.solver or 'floats'}" if fem else ""),
         )
     return table
 

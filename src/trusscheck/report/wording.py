@@ -52,6 +52,7 @@ class Section:
 def sections(findings: Findings) -> list[Section]:
     """The findings, with a fault of the source kept apart from a possible fault of our copy."""
     wrong = [r for r in findings.results if r.verdict not in (Verdict.MATCH, Verdict.UNDECIDED)]
+    wrong = [r for r in wrong if not r.holds_with]
     groups = [
         Section(
             "Confirmed findings",
@@ -62,6 +63,11 @@ def sections(findings: Findings) -> list[Section]:
             "Findings where our copy is in doubt",
             "The fault may be in our copy and not in the source. Check the original first.",
             [r for r in wrong if r.claim.table.doubt],
+        ),
+        Section(
+            "Right under another convention",
+            "The source may count or measure differently from the family. Check that first.",
+            [r for r in findings.results if r.holds_with],
         ),
         Section(
             "Undecided",
@@ -106,6 +112,11 @@ def layout(entry: Entry) -> str:
     return f"{LAYOUTS[family.layout]}. {family.note}".strip()
 
 
+def warnings(claim: Claim) -> list[str]:
+    family = claim.series.family
+    return [*(f"{family.file}: {warning}" for warning in family.warnings), *claim.warnings]
+
+
 def statement(claim: Claim) -> list[Equation]:
     """The claim as it was read."""
     keyed = {
@@ -126,6 +137,7 @@ def statement(claim: Claim) -> list[Equation]:
 def statement_lines(claim: Claim) -> list[str]:
     lines = [str(equation) for equation in statement(claim)]
     rivals = " and ".join(rival.family.name for rival in claim.rivals)
+    lines += [str(claim.tolerance)] if claim.tolerance else []
     return [f"for large counts, larger than for {rivals}"] * bool(rivals) + lines
 
 
@@ -140,7 +152,7 @@ def correction_lines(claim: Claim) -> list[str]:
 
 
 def headline(outcome: Outcome) -> str:
-    return str(outcome.edit) if outcome.edit else outcome.reason
+    return str(outcome.edit) if outcome.edit and not outcome.holds_with else outcome.reason
 
 
 def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
@@ -160,12 +172,15 @@ def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
         "Verdict": [f"{result.verdict}{': ' if result.reason else ''}{result.reason}"],
         "Edit": [str(result.edit or "")],
         "Fault": list(result.faults),
+        "Right entries": [f"{name} = {text}" for name, text in result.right_entries.items()]
+        * (not result.edit),
         "Counter-example": [str(result.counter_example or "")],
         "Correction": [*correction_lines(claim), mended],
         "Derived": [*derived_lines(derived), *derived.remarks()] if derived else [],
         "Right": [result.right or ""] * (not corrected and (not derived or claim.kind == "value")),
         "Exact check": [result.coverage],
         "FEM check": [result.fem.text if result.fem else ""],
+        "Warning": warnings(claim),
         "Layout": [layout(claim)],
         "Doubt": [claim.table.doubt],
         "Our copy": [claim.source.our_copy],

@@ -12,7 +12,8 @@ from trusscheck.fem.lowering import lowered
 from trusscheck.fem.readings import SolverFailed, displacements
 from trusscheck.fem.solvers import NamedSolver, pick
 from trusscheck.model.family import Family, load_family
-from trusscheck.model.series import Series, set_up
+from trusscheck.model.series import Series
+from trusscheck.model.setting import set_up
 from trusscheck.model.truss import Fact
 from trusscheck.study.benchmark import solved_benchmark
 

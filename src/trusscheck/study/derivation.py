@@ -1,13 +1,14 @@
 """A closed form with all that is said about it: recurrences, mechanisms, and the evidence."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, span_of, valid_counts
 from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid
-from trusscheck.exact.measures import Mechanism, velocity_field
+from trusscheck.exact.measures import velocity_field
 from trusscheck.exact.presentation import Presentation, present, present_form
 from trusscheck.exact.recurrences import Recurrence, recurrences
 from trusscheck.exact.samples import MECHANISM, Gap, sample
@@ -17,6 +18,7 @@ from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_latex, as_python, as_text
 from trusscheck.notation.tree import Node
 from trusscheck.notation.writing import written
+from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import brief
 from trusscheck.study.frequency import Frequencies, frequencies
 
@@ -132,9 +134,11 @@ def derivation(series: Series) -> Derivation:
     points = grid(form.fitted, len(series.indices))
     loose = [point for point in points if sample(series, point) == MECHANISM]
     if all(isinstance(piece, Gap) for piece in form.pieces.values()):
-        if not loose:
-            raise InputError(f"{series.family.name} has no truss at any large count")
-        raise Mechanism(series.asking(Fact.RIGIDITY).case(loose[0]).truss)
+        if loose:
+            raise mechanism_at(series, loose[0])
+        gaps = (sample(series, point) for point in filter(form.holds_at, points))
+        faults = (copy(gap.error) for gap in gaps if isinstance(gap, Gap) and gap.error)
+        raise next(faults, InputError(f"{series.family.name} has no truss at any large count"))
     found = summary(form)
     shown = found.presentation.coefficients
     found = replace(found, recurrences={name: recurrences(c, form) for name, c in shown.items()})

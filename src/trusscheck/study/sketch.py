@@ -12,7 +12,8 @@ from trusscheck.exact.induction import grid
 from trusscheck.exact.measures import Mechanism, fields, velocity_field
 from trusscheck.exact.statics import Statics
 from trusscheck.fem.lowering import Array, floats
-from trusscheck.model.series import Point, Series, missing_load
+from trusscheck.model.series import Point, Series
+from trusscheck.model.setting import missing_load
 from trusscheck.model.sizes import Sizes, trial_sizes
 from trusscheck.model.truss import Case, Vector
 from trusscheck.study.display import brief
@@ -86,9 +87,8 @@ def typical_point(series: Series, *, loose: bool = False) -> Point:
 
 def _sizes(series: Series, point: Point) -> Sizes:
     family = series.family
-    lengths = (
-        series.lets.free(family.sizes) - series.lets.free(family.angles) - family.ranges.keys()
-    )
+    angles = {angle.name for angle in series.angles}
+    lengths = series.lets.free(family.sizes) - angles - family.ranges.keys()
     for sizes in trial_sizes(series, point):
         # Panels that are wider than deep leave room for the names.
         plain = dict(zip((name for name in sizes if name in lengths), (3, 2, 4), strict=False))

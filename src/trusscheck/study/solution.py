@@ -8,11 +8,12 @@ from flint import arb
 from trusscheck.algebra.rewriting import settle
 from trusscheck.algebra.surd import Intractable, is_constant, to_float
 from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.measures import measured, measured_or_bounded
+from trusscheck.exact.measures import Mechanism, measured, measured_or_bounded
 from trusscheck.exact.presentation import Presentation, present
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Case, DunkerleySum
 from trusscheck.notation.printing import as_latex, as_python, as_text
+from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import decimal
 from trusscheck.study.frequency import Frequencies, frequencies
 
@@ -65,6 +66,7 @@ def single_case(series: Series) -> Case:
         raise InputError(
             f"give the count {series.indices[0]} a value, as --let {series.indices[0]}=3"
         )
+    series.values(())  # a fault in `let` has its own message
     if not series.covers(()) or not (series.symbols or series.admits((), {})):
         conditions = " and ".join(map(as_text, series.family.conditions))
         raise InputError(f"{series.family.name} exists only where {conditions}")
@@ -75,6 +77,8 @@ def solution(series: Series) -> Solution:
     case = single_case(series)
     try:
         value = measured(case) if series.symbols else measured_or_bounded(case)
+    except Mechanism:
+        raise mechanism_at(series, ()) from None
     except Intractable as error:
         hint = f"; give {', '.join(series.symbols)} values with --let" if series.symbols else ""
         raise Undecided(f"{error}{hint}") from None

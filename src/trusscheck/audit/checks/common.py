@@ -1,18 +1,33 @@
 """What the checks share."""
 
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
 from trusscheck.algebra.surd import Number
-from trusscheck.audit.results import CounterExample, FemCheck, Options, Outcome, Verdict
+from trusscheck.audit.conventions import Convention
+from trusscheck.audit.formula import Formula
+from trusscheck.audit.repair import CutOff, Probe, Repair, repair
+from trusscheck.audit.results import CounterExample, Outcome, Verdict
 from trusscheck.audit.scope import Scope, some_sizes
+from trusscheck.audit.second_opinion import confirm_rank
 from trusscheck.audit.slips import digit_slips
-from trusscheck.audit.survey import survey
+from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.domains import mechanism_rule, span_of
 from trusscheck.exact.measures import Mechanism
 from trusscheck.exact.samples import Gap
+from trusscheck.limits import check_time
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes
 from trusscheck.model.truss import Fact
+from trusscheck.study.carrying import carried
 from trusscheck.study.derivation import Derivation, summary
 from trusscheck.study.display import brief, decimal, telling_digits
+
+# Whether the printed statement gives this exact value at this count; None if it gives none there.
+Agrees = Callable[[Point, Number], bool | None]
+
+CARRYING_COUNTS = 6  # mechanisms that are asked whether they carry the load
 
 
 def counts_at(series: Series, point: Point) -> dict[str, int]:
@@ -40,16 +55,11 @@ def derived(scope: Scope) -> Derivation | None:
     return summary(form)
 
 
-def fem_check(scope: Scope, options: Options) -> FemCheck | None:
-    """Hold the exact solver against FEM on the trusses that a claim is about."""
-    found = survey(scope.series, scope.points, options)
-    return found.check() if found else None
-
-
-def mechanism_outcome(scope: Scope) -> Outcome:
+def mechanism_outcome(scope: Scope, agrees: Agrees = lambda point, value: None) -> Outcome:
     series, point = scope.series, scope.mechanisms[0]
+    fem = confirm_rank(series, [point], [point])
     truss = series.asking(Fact.RIGIDITY).case(point, some_sizes(series, point)).truss
-    reason = f"at {series.describe(point)} {Mechanism(truss)}" if point else str(Mechanism(truss))
+    at = f"at {series.describe(point)} " if point else ""
     faults = []
     if point:
         rule = mechanism_rule(scope.form) if scope.form else None
@@ -57,15 +67,65 @@ def mechanism_outcome(scope: Scope) -> Outcome:
         faults.append(f"it is a mechanism {where}")
     return Outcome(
         Verdict.MECHANISM,
-        reason,
+        f"{at}{Mechanism(truss, _carrying(scope, agrees))}",
+        fem=fem,
         counter_example=CounterExample(counts_at(series, point), {}, "a value", "a mechanism"),
         faults=tuple(faults),
         derived=derived(scope),
     )
 
 
+def fitting(
+    conventions: Iterable[Convention], fits: Callable[[Convention], bool]
+) -> Convention | None:
+    """The first convention under which the statement is right."""
+    for convention in conventions:
+        check_time()
+        with suppress(Undecided, InputError, ArithmeticError):
+            if fits(convention):
+                return convention
+    return None
+
+
+def repaired(
+    outcome: Outcome,
+    formula: Formula,
+    probes: Sequence[Probe],
+    is_right: Callable[[Formula], bool],
+    suspects: Sequence[str] = (),
+    slack: float = 0.0,
+) -> tuple[Outcome, Repair | None]:
+    """Add to a mismatch what the search for one small edit has shown, and no more."""
+    try:
+        found = repair(formula, probes, is_right, suspects, slack)
+    except CutOff:
+        reason = f"{outcome.reason}; the search for a small edit was cut off, so one may exist"
+        return replace(outcome, reason=reason), None
+    if found is None:
+        return replace(outcome, reason=f"{outcome.reason}, and no single small edit mends it"), None
+    reason = f"{outcome.reason}, and one small edit makes it right"
+    return replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=found.edit), found
+
+
 def number_slips(text: str) -> list[str]:
-    """A signed number with one digit or its sign changed."""
+    """A signed number with one digit or its sign changed. None is zero or begins with a spare 0."""
     digits = text.removeprefix("-")
     sign = text[: len(text) - len(digits)]
-    return [digits if sign else f"-{digits}", *(sign + slip for slip in digit_slips(digits))]
+    slips = (
+        s for s in digit_slips(digits) if s.strip("0.") and not (s[0] == "0" and s[1].isdigit())
+    )
+    return [digits if sign else f"-{digits}", *(sign + slip for slip in slips)]
+
+
+def _carrying(scope: Scope, agrees: Agrees) -> str:
+    """Told at a count where the printed value differs, if there is one."""
+    remarks = []
+    for point in scope.mechanisms[:CARRYING_COUNTS]:
+        if found := carried(scope.series, point):
+            is_equal = None
+            with suppress(Undecided, ArithmeticError):
+                is_equal = None if found.value is None else agrees(point, found.value)
+            ending = {True: ", as printed", False: ", and the printed value differs", None: ""}
+            at = f"at {scope.series.describe(point)} " if point else ""
+            remarks.append((is_equal is not False, f"{at}{found}{ending[is_equal]}"))
+    return min(remarks, key=lambda remark: remark[0])[1] if remarks else ""

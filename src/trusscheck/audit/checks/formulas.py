@@ -2,89 +2,140 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
-from trusscheck.algebra.surd import Intractable, Undefined, enclose, to_float
-from trusscheck.audit.agreement import Agreement, Witness, compare, differ
+from trusscheck.algebra.surd import Number, enclose
+from trusscheck.audit.agreement import Agreement, Witness
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.diagnosis import diagnose
+from trusscheck.audit.conventions import Convention, conventions, load_symbols
+from trusscheck.audit.diagnosis import Diagnosis, diagnose, diagnose_edit
+from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
-from trusscheck.audit.repair import Probe, repair
+from trusscheck.audit.generality import holds_elsewhere
+from trusscheck.audit.repair import Probe
 from trusscheck.audit.results import CounterExample, FemCheck, Options, Outcome, Verdict
+from trusscheck.audit.rounding import compare_rounded, explains, slack
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
-from trusscheck.audit.survey import TOLERANCE, fem_value, survey
+from trusscheck.audit.second_opinion import confirm_printed, confirm_value, printed_float, surveyed
+from trusscheck.audit.survey import SECOND_BUILD, TOLERANCE
 from trusscheck.errors import Undecided
 from trusscheck.exact.measures import Mechanism, measured
 from trusscheck.exact.samples import Gap, sample
+from trusscheck.model.series import Point
+from trusscheck.model.sizes import irregular_sizes
 from trusscheck.model.truss import Fact
+from trusscheck.notation.printing import as_python
 
 
 def check(claim: Claim, options: Options) -> Outcome:
-    formula = claim.formulas["formula"]
+    formula, tolerance = claim.formulas["formula"], claim.tolerance
     scope = scope_of(claim.series, formula.landmarks)
     if scope.mechanisms:
-        return _on_mechanisms(formula, scope)
-    found = compare(formula, scope)
+        return _on_mechanisms(formula, scope, tolerance)
+    found = compare_rounded(formula, scope, tolerance)
     if isinstance(found, Witness):
-        return _wrong(formula, scope, found, options)
-    fem = _fem(formula, scope, options, right=True)
+        return _explained(_accusation(formula, scope, found, options), claim, scope, found)
+    fem = _fem(found.unrounded or formula, scope, options, right=True)
     return Outcome(
-        Verdict.MATCH, "", found.strength, found.coverage, fem, derived=common.derived(scope)
+        Verdict.MATCH,
+        found.remark,
+        found.strength,
+        found.coverage,
+        fem,
+        derived=common.derived(scope),
     )
 
 
-def _on_mechanisms(formula: Formula, scope: Scope) -> Outcome:
-    outcome = common.mechanism_outcome(scope)
+def _on_mechanisms(formula: Formula, scope: Scope, tolerance: Tolerance | None) -> Outcome:
+    series = scope.series
+
+    def agrees(point: Point, value: Number) -> bool:
+        return all(
+            explains(formula, series.at(point, sizes), enclose(value, sizes), tolerance)
+            for sizes in islice(irregular_sizes(series, point), 4)
+        )
+
+    outcome = common.mechanism_outcome(scope, agrees)
     with suppress(Undecided):
         if scope.points:
-            found = compare(formula, scope)
+            found = compare_rounded(formula, scope, tolerance)
             rest = "it is right at the rigid counts checked, so `if` can mend the claim"
             if isinstance(found, Witness):
-                rest = f"it is also wrong at {scope.series.describe(found.point)}, which is rigid"
+                rest = f"it is also wrong at {series.describe(found.point)}, which is rigid"
             return replace(outcome, faults=(*outcome.faults, rest))
     return outcome
 
 
-def _wrong(formula: Formula, scope: Scope, witness: Witness, options: Options) -> Outcome:
-    series = scope.series
-    fem = _fem(formula, scope, options, right=False)  # no accusation unless FEM backs the solver
-    diagnosis = diagnose(formula, scope, witness)
+def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Options) -> Outcome:
+    """Raises `Undecided` unless floating point confirms both values of the counter-example."""
+    series, point, sizes = scope.series, witness.point, witness.sizes
+    confirm_printed(formula, point, sizes, witness.printed)
+    confirmed = confirm_value(series, point, sizes, witness.exact, options, witness.printed)
     derived = common.derived(scope)
-    counted = isinstance(series.measure, Fact)
-    outcome = Outcome(
+    return Outcome(
         Verdict.MISMATCH,
-        "the formula is wrong, and no single small edit mends it",
+        "the formula is wrong",
         coverage="the counter-example is solved exactly",
-        fem=fem,
+        fem=confirmed.added_to(_fem(formula, scope, options, right=False)),
         counter_example=CounterExample(
-            common.counts_at(series, witness.point),
-            {} if counted else common.sizes_text(witness.sizes),
+            common.counts_at(series, point),
+            {} if isinstance(series.measure, Fact) else common.sizes_text(sizes),
             *common.both_texts(witness.printed, witness.exact),
-            fem_value(series.case(witness.point, witness.sizes), options),
+            confirmed.value,
         ),
-        faults=diagnosis.faults,
-        wrong_entries=diagnosis.entries,
         derived=derived,
         right=derived.formula if derived else None,
     )
+
+
+def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -> Outcome:
+    """Add what is wrong: a convention that fits, one small edit, or the wrong terms."""
+    formula, tolerance, series = claim.formulas["formula"], claim.tolerance, scope.series
+    at_witness = series.at(witness.point, witness.sizes)
     agreements: list[Agreement] = []
 
     def is_right(mended: Formula) -> bool:
-        with suppress(ZeroDivisionError, Undefined):
-            if not differ(mended.value(series.at(witness.point, witness.sizes)), witness.exact):
-                agreements.extend(a for a in [compare(mended, scope)] if isinstance(a, Agreement))
-        return bool(agreements)
+        if not explains(mended, at_witness, witness.exact, tolerance):
+            return False
+        if not holds_elsewhere(mended, formula, tolerance):
+            return False
+        found = compare_rounded(mended, scope, tolerance)
+        agreements.extend([found] if isinstance(found, Agreement) else [])
+        return isinstance(found, Agreement)
 
-    if not (found := repair(formula, _probes(scope, witness), is_right, diagnosis.entries)):
-        return outcome
-    return replace(
+    def fits(convention: Convention) -> bool:
+        tree = convention.applied(formula.tree, formula.lets, series.family.symbols)
+        return is_right(replace(formula, tree=tree))
+
+    convention = common.fitting(conventions(series, formula.names), fits)
+    diagnosis = diagnose(formula, scope, witness)
+    outcome, found = common.repaired(
         outcome,
-        verdict=Verdict.TYPO,
-        reason="the formula is wrong, and one small edit makes it right",
-        strength=agreements[0].strength,
-        coverage=f"with the edit: {agreements[0].coverage}",
-        edit=found[0],
-        right=found[1].python or outcome.right,
+        formula,
+        _probes(scope, witness),
+        is_right,
+        diagnosis.entries,
+        slack(formula, tolerance),
+    )
+    if found:
+        diagnosis = diagnose_edit(formula, found.mended, scope, witness)
+        outcome = replace(
+            outcome,
+            strength=agreements[-1].strength,
+            coverage=f"with the edit: {agreements[-1].coverage}",
+            right=found.mended.python or outcome.right,
+        )
+    outcome = _with_diagnosis(outcome, diagnosis)
+    loads = load_symbols(series)
+    signed = loads if formula.names.issuperset(loads) else []
+    return convention.leading(outcome, formula.key, signed) if convention else outcome
+
+
+def _with_diagnosis(outcome: Outcome, diagnosis: Diagnosis) -> Outcome:
+    right = {entry: as_python(tree) for entry, tree in diagnosis.right_entries.items()}
+    return replace(
+        outcome, faults=diagnosis.faults, wrong_entries=diagnosis.entries, right_entries=right
     )
 
 
@@ -92,31 +143,28 @@ def _probes(scope: Scope, witness: Witness) -> list[Probe]:
     series = scope.series
     probes = [Probe(series.at(witness.point, witness.sizes), witness.exact)]
     for point in scope.points[:3] + scope.points[4:7]:
-        with suppress(Mechanism):
+        with suppress(Mechanism, Undecided):
             sizes = some_sizes(series, point)
             exact = measured(series.case(point, sizes), bounds=True)
             probes.append(Probe(series.at(point, sizes), exact))
     # One far count too, for errors that hide from small ones.
     far = scope.form.confirmed[-1:] if scope.form else ()
     for point in filter(series.covers, far):
-        if not isinstance(exact := sample(series, point), Gap):
-            sizes = some_sizes(series, point)
-            probes.append(Probe(series.at(point, sizes), enclose(exact, sizes)))
+        with suppress(Undecided):
+            if not isinstance(exact := sample(series, point), Gap):
+                sizes = some_sizes(series, point)
+                probes.append(Probe(series.at(point, sizes), enclose(exact, sizes)))
     return probes
 
 
-def _fem(formula: Formula, scope: Scope, options: Options, *, right: bool) -> FemCheck | None:
-    series = scope.series
-    if (found := survey(series, scope.points, options)) is None:
-        return None
-    errors = []
-    for draw in found.draws:
-        balls = {name: enclose(value) for name, value in draw.sizes.items()}
-        # A right formula may still be 0/0 at special sizes.
-        with suppress(ZeroDivisionError, Undefined, Intractable):
-            errors.append(draw.reading.error(to_float(formula.value(series.at(draw.point, balls)))))
+def _fem(formula: Formula, scope: Scope, options: Options, *, right: bool) -> FemCheck:
+    found = surveyed(scope, options)
+    # A right formula may still be 0/0 at special sizes.
+    values = ((draw, printed_float(formula, draw.point, draw.sizes)) for draw in found.draws)
+    errors = [draw.reading.error(value) for draw, value in values if value is not None]
     if not right:
         return replace(found.check(), printed_error=max(errors, default=None))
-    if not errors or max(errors) > TOLERANCE:
-        raise Undecided(f"the exact check passes, but {found.solver} disagrees with the formula")
+    if 2 * len(errors) < len(found.draws) or max(errors) > TOLERANCE:
+        solver = found.solver or SECOND_BUILD
+        raise Undecided(f"the exact check passes, but {solver} disagrees with the formula")
     return replace(found.check("the printed and the exact value"), printed_error=max(errors))

@@ -3,115 +3,144 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from trusscheck.algebra.surd import Number, Undefined, is_zero
+from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero, to_float
 from trusscheck.audit.agreement import agreement
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.results import CounterExample, FemCheck, Options, Outcome, Strength, Verdict
+from trusscheck.audit.conventions import Convention, conventions
+from trusscheck.audit.results import CounterExample, Options, Outcome, Strength, Verdict
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
+from trusscheck.audit.second_opinion import confirm_motion, confirm_rank, confirm_readings
 from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.domains import mechanism_rule, span_of
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.induction import by_size
 from trusscheck.exact.samples import MECHANISM, sample
 from trusscheck.exact.statics import Statics
-from trusscheck.fem.readings import condition_number
 from trusscheck.model.series import Point
+from trusscheck.model.truss import Vector
+from trusscheck.notation.approximation import approximate, with_entries
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.landmarks import landmarks_of
+from trusscheck.notation.tree import Node
 
-# The condition number of a mechanism is about 1/eps², that of a usable truss far below 1/eps.
-SINGULAR = 1e22
 SECOND_OPINIONS = 12
 STATES = {True: "a mechanism", False: "rigid"}
 
 
 def check(claim: Claim, _: Options) -> Outcome:
-    series, rule = claim.series, claim.mechanisms
+    series, rule, lets = claim.series, claim.mechanisms, claim.setting.lets
     assert rule is not None
-    lets = claim.setting.lets.only(rule.names)
     if not lets.free(rule.names) <= set(series.indices):
         raise InputError("mechanisms is a condition on the counts alone")
-
-    def said(at: Sequence[Number]) -> bool:
-        return bool(exactly(rule)(lets.extend(series.at(at))))
-
     scope = scope_of(series, landmarks_of(rule))
     points, form = sorted(scope.points + scope.mechanisms, key=by_size), scope.form
     try:
-        wrong = next((p for p in points if said(p) != (p in scope.mechanisms)), None)
-        if wrong is None and form:
-            wrong = first_failure(
-                form,
-                lambda like, at: (
-                    not series.covers(at) or said(at) == (form.value(like, at) == MECHANISM)
-                ),
-                landmarks_of(rule) | scope.landmarks,
-            )
-        claimed = wrong is not None and said(wrong)
+        wrong = _first_wrong(claim, rule, scope)
+        tried = dict.fromkeys([*points[:SECOND_OPINIONS], points[-1] if wrong is None else wrong])
+        said = {point: _said_twice(claim, rule, point) for point in tried}
     except (ZeroDivisionError, Undefined):
         raise InputError("mechanisms has no value at some count") from None
-    found = agreement(scope, dict.fromkeys(points, Strength.COUNTS))
-    outcome = Outcome(
-        Verdict.MATCH, "", found.strength, f"rank {found.coverage}", _by_floats(scope, points)
-    )
+    loose = {*scope.mechanisms}
+    if wrong is not None and wrong not in points and sample(series, wrong) == MECHANISM:
+        loose.add(wrong)
+    fem = confirm_rank(series, list(tried), loose)
     if wrong is None:
+        found = agreement(scope, dict.fromkeys(points, Strength.COUNTS))
+        outcome = Outcome(Verdict.MATCH, "", found.strength, f"rank {found.coverage}", fem)
         return _with_speeds(claim, scope, outcome) if "speeds" in claim.lists else outcome
-    if claimed == (sample(series, wrong) == MECHANISM):
+    if said[wrong] == (wrong in loose):
         raise Undecided(f"the fitted rule fails at {series.describe(wrong)}")
     true = mechanism_rule(form) if form else None
-    return replace(
-        outcome,
-        verdict=Verdict.MISMATCH,
-        reason=f"the truss is a mechanism {true.phrase}" if true else "the rule is wrong",
-        strength=None,
+    outcome = Outcome(
+        Verdict.MISMATCH,
+        f"the truss is a mechanism {true.phrase}" if true else "the rule is wrong",
         coverage="the counter-example is decided by exact rank",
+        fem=fem,
         counter_example=CounterExample(
-            common.counts_at(series, wrong), {}, STATES[claimed], STATES[not claimed]
+            common.counts_at(series, wrong), {}, STATES[said[wrong]], STATES[not said[wrong]]
         ),
         right=true.condition if true else None,
     )
 
+    def fits(convention: Convention) -> bool:
+        return _first_wrong(claim, convention.applied(rule, lets, ()), scope) is None
 
-def _by_floats(scope: Scope, points: list[Point]) -> FemCheck:
-    """FEM programs return numbers for mechanisms, so the second opinion is their matrix's SVD."""
-    series, tried = scope.series, points[:SECOND_OPINIONS]
-    for point in tried:
-        truss = series.case(point, some_sizes(series, point)).truss
-        if (condition_number(truss) > SINGULAR) != (point in scope.mechanisms):
-            raise Undecided(f"exact and floating-point rank disagree at {series.describe(point)}")
-    where = f" for {span_of(series.indices, tried)}" if series.indices else ""
-    return FemCheck(
-        f"the floating-point stiffness matrix has the same rank{where}", draws=len(tried)
-    )
+    # Almost any rule can be shifted until it says "never" or "always", and that shows nothing.
+    others = conventions(series, claim.names) if scope.points and scope.mechanisms else ()
+    convention = common.fitting((c for c in others if not c.negated), fits)
+    return convention.leading(outcome, "mechanisms") if convention else outcome
+
+
+def _said(claim: Claim, rule: Node, at: Sequence[Number]) -> bool:
+    return bool(exactly(rule)(claim.setting.lets.only(rule.names).extend(claim.series.at(at))))
+
+
+def _said_twice(claim: Claim, rule: Node, point: Point) -> bool:
+    """What the rule says at a count, if the two evaluators agree on it."""
+    said, indices = _said(claim, rule, point), dict(zip(claim.series.indices, point, strict=True))
+    if said != approximate(
+        rule, with_entries(claim.setting.lets.only(rule.names).entries, indices)
+    ):
+        raise Undecided("the exact and the floating-point value of the rule disagree")
+    return said
+
+
+def _first_wrong(claim: Claim, rule: Node, scope: Scope) -> Point | None:
+    series, form = claim.series, scope.form
+    for point in sorted(scope.points + scope.mechanisms, key=by_size):
+        if _said(claim, rule, point) != (point in scope.mechanisms):
+            return point
+    if form is None:
+        return None
+
+    def holds(like: Point, at: Sequence[Number]) -> bool:
+        return not series.covers(at) or _said(claim, rule, at) == (
+            form.value(like, at) == MECHANISM
+        )
+
+    return first_failure(form, holds, landmarks_of(rule) | scope.landmarks)
 
 
 def _with_speeds(claim: Claim, scope: Scope, outcome: Outcome) -> Outcome:
     series = claim.series
+    if not scope.mechanisms:
+        raise InputError("speeds needs a count at which the truss is a mechanism")
+    confirm_readings(claim.statements, scope.mechanisms[0])
+    is_tested = False
     for point in scope.mechanisms:
-        truss = series.case(point).truss
+        field, sizes = _motion(claim, point), some_sizes(series, point)
         try:
             units = [1 / speed.value(series.at(point)) for speed in claim.lists["speeds"]]
         except (ZeroDivisionError, Undefined):
             raise InputError("speeds must be real and not zero") from None
-        if len(units) != truss.dimensions:
-            raise InputError(f"speeds needs {truss.dimensions} entries, one for each axis")
-        field, *others = Statics(truss).motions()
-        if others:
-            raise Undecided(f"at {series.describe(point)} the truss can move in several ways")
-        squares = [
-            (v * unit) ** 2
-            for velocity in field
-            for v, unit in zip(velocity, units, strict=True)
-            if v
+        if len(units) != len(field[0]):
+            raise InputError(f"speeds needs {len(field[0])} entries, one for each axis")
+        moving = [(axis, v) for velocity in field for axis, v in enumerate(velocity) if v]
+        gaps = [
+            (v * units[axis]) ** 2 - (moving[0][1] * units[moving[0][0]]) ** 2 for axis, v in moving
         ]
-        if not all(is_zero(square - squares[0]) for square in squares):
+        is_wrong = any(enclose(gap, sizes) != 0 for gap in gaps)
+        if is_wrong or point == scope.mechanisms[0]:
+            speeds = [[to_float(enclose(v, sizes)) for v in velocity] for velocity in field]
+            confirm_motion(series, point, sizes, speeds)
+        if is_wrong:
             example = CounterExample(common.counts_at(series, point), {}, "in proportion", "not so")
             reason = "the counts are right, but the speeds are not in that proportion"
             return replace(
                 outcome, verdict=Verdict.MISMATCH, reason=reason, counter_example=example
             )
-    if not scope.mechanisms:
-        raise InputError("speeds needs a count at which the truss is a mechanism")
+        if not all(map(is_zero, gaps)):
+            raise Undecided("the speeds could be shown neither in proportion nor out of it")
+        is_tested |= len({axis for axis, _ in moving}) == len(units)
+    if not is_tested:
+        raise Undecided("no joint moves along one of the axes, so not all of speeds is tested")
     where = f" for {span_of(series.indices, scope.mechanisms)}" if series.indices else ""
     return replace(outcome, coverage=f"{outcome.coverage}; the speeds are exact{where}")
+
+
+def _motion(claim: Claim, point: Point) -> list[Vector]:
+    field, *others = Statics(claim.series.case(point).truss).motions()
+    if others:
+        raise Undecided(f"at {claim.series.describe(point)} the truss can move in several ways")
+    return field

@@ -1,17 +1,15 @@
 """Check a number to its printed digits."""
 
-import re
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 
-from flint import arb, fmpq
+from flint import arb
 
-from trusscheck.algebra.functions import floor
-from trusscheck.algebra.radicals import absolute, sign
-from trusscheck.algebra.surd import Number, is_constant
+from trusscheck.algebra.surd import Number, is_constant, is_zero, to_float
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
+from trusscheck.audit.conventions import Convention, conventions, load_symbols
+from trusscheck.audit.digits import FEWEST_DIGITS, Printed, Tolerance
 from trusscheck.audit.results import (
     CounterExample,
     Edit,
@@ -22,33 +20,41 @@ from trusscheck.audit.results import (
     Verdict,
 )
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
-from trusscheck.audit.survey import fem_value, survey
-from trusscheck.errors import InputError
-from trusscheck.exact.measures import measured_or_bounded
+from trusscheck.audit.second_opinion import confirm_value, surveyed
+from trusscheck.audit.survey import TOLERANCE, Draw, survey
+from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.measures import Mechanism, measured_or_bounded
 from trusscheck.exact.samples import sample
-from trusscheck.notation.printing import as_plain
+from trusscheck.fem.building import built
+from trusscheck.fem.readings import rounding_error
+from trusscheck.model.series import Series
+from trusscheck.model.truss import Fact
+from trusscheck.notation.definitions import Definitions
+from trusscheck.notation.tree import inlined
 from trusscheck.study.display import decimal
 
-DOUBLE_DIGITS = 15  # a double always holds this many
-_PRINTED = re.compile(r"(-?[\d.]+)(?:e([+-]?\d+)|\*10\^\(?(-?\d+)\)?)?")
+# Of the largest value of its kind in the truss. An ill-conditioned truss is allowed more.
+SOLVER_NOISE = 1e-12
 
 
 def check(claim: Claim, options: Options) -> Outcome:
-    series = claim.series
-    printed = _printed(claim)
+    series, printed = claim.series, Printed.of(claim.formulas["value"].tree)
+    if printed is None:
+        raise InputError('value takes one number, as "19.2565e-3"; for anything else use formula')
     if series.indices:
         name = series.indices[0]
         raise InputError(f"a value needs one truss; fix the count, as let = {{ {name} = 3 }}")
+
+    def agreement(exact: Number) -> str | None:
+        return _agreement(printed, exact, claim.tolerance, series)
+
     scope = scope_of(series)
     if scope.mechanisms:
-        return common.mechanism_outcome(scope)
-    case = series.case((), some_sizes(series, ()))
-    exact = sample(series, ()) if scope.symbolic else measured_or_bounded(case)
-    if not is_constant(exact) or (series.symbols and not scope.symbolic):
-        raise InputError(f"a value needs numbers; give {', '.join(series.symbols)} values with let")
-    bounded = isinstance(exact, arb)
-    digits = len(Decimal(printed).as_tuple().digits)
-    shown = decimal(exact, digits + 3)
+        return common.mechanism_outcome(
+            scope, lambda _, value: agreement(value) is not None if is_constant(value) else None
+        )
+    exact = _exact(scope)
+    bounded, shown = isinstance(exact, arb), decimal(exact, max(printed.digits, 1) + 3)
     outcome = Outcome(
         Verdict.MATCH,
         strength=Strength.BOUNDED if bounded else Strength.EXACT,
@@ -56,78 +62,124 @@ def check(claim: Claim, options: Options) -> Outcome:
         fem=_fem(scope, options),
         derived=common.derived(scope),
     )
-    if (remark := _agreement(printed, exact)) is not None:
+    draw = surveyed(scope, options).draws[0]
+    if (remark := agreement(exact)) == "":
+        return replace(outcome, reason=_coarseness(printed, exact, draw))
+    if remark or (remark := _noise(printed, exact, series, draw)):
         return replace(outcome, reason=remark)
-    counts = common.counts_at(series, ())
-    example = CounterExample(counts, {}, printed, shown, fem_value(case, options))
-    outcome = replace(outcome, counter_example=example, right=decimal(exact, max(digits, 6)))
-    for mended in filter(lambda text: _is_slip(printed, text), _slips(printed)):
-        if _agreement(mended, exact) is not None:
-            reason = "the value is wrong, and one small edit makes it right"
-            return replace(
-                outcome,
-                verdict=Verdict.TYPO,
-                reason=reason,
-                edit=Edit("value", printed, mended, mended),
-            )
-    return replace(
-        outcome, verdict=Verdict.MISMATCH, reason="the value is wrong in its printed digits"
+    confirmed = confirm_value(series, (), draw.sizes, exact, options, printed.value)
+    how = f"beyond the tolerance of {claim.tolerance.text}" if claim.tolerance else ""
+    outcome = replace(
+        outcome,
+        verdict=Verdict.MISMATCH,
+        reason=f"the value is wrong {how or 'in its printed digits'}",
+        counter_example=CounterExample(
+            common.counts_at(series, ()), {}, printed.text, shown, confirmed.value
+        ),
+        right=decimal(exact, max(printed.digits, 6)),
     )
+    if mended := _mended(printed, exact, series):
+        reason = "the value is wrong, and one small edit makes it right"
+        edit = Edit("value", printed.text, mended, mended)
+        outcome = replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
+
+    def fits(convention: Convention) -> bool:
+        if convention.backward and printed.digits < FEWEST_DIGITS:
+            return False  # so few digits would fit some other truss by chance
+        other = _under(convention, series) if convention.backward else exact
+        return other is not None and agreement(-other if convention.negated else other) is not None
+
+    found = common.fitting(conventions(series.generic, series.lets.trees), fits)
+    return found.leading(outcome, "value", load_symbols(series)) if found else outcome
 
 
-def _printed(claim: Claim) -> str:
-    found = _PRINTED.fullmatch(as_plain(claim.formulas["value"].tree))
-    if not found or len(found[2] or found[3] or "") > 5:
-        raise InputError('value takes one number, as "19.2565e-3"; for anything else use formula')
-    return found[1] + (f"e{int(power)}" if (power := found[2] or found[3]) else "")
+def _exact(scope: Scope) -> Number:
+    series = scope.series
+    if scope.symbolic:
+        exact = sample(series, ())
+    else:
+        exact = measured_or_bounded(series.case((), some_sizes(series, ())))
+    if not is_constant(exact) or (series.symbols and not scope.symbolic):
+        raise InputError(f"a value needs numbers; give {', '.join(series.symbols)} values with let")
+    return exact
 
 
-def _agreement(text: str, exact: Number) -> str | None:
-    """How the printed digits agree ("" if they are rounded), or None if they do not."""
-    number = Decimal(text)
-    ratio = Fraction(number)
-    printed, unit = (
-        fmpq(ratio.numerator, ratio.denominator),
-        fmpq(10) ** int(number.as_tuple().exponent),
-    )
-    gap = absolute(exact - printed)
-    if _at_most(gap, unit / 2):
+def _agreement(
+    printed: Printed, exact: Number, tolerance: Tolerance | None, series: Series
+) -> str | None:
+    if tolerance:
+        return str(tolerance) if tolerance.allows(printed.value, exact) else None
+    if isinstance(series.measure, Fact):  # nobody rounds a number of bars
+        return "" if exact == printed.value else None
+    return printed.agreement(exact)
+
+
+def _coarseness(printed: Printed, exact: Number, draw: Draw) -> str:
+    """A remark on a rounding with so few digits that it says little."""
+    if printed.digits >= FEWEST_DIGITS or is_zero(exact - printed.value) or not to_float(exact):
         return ""
-    if floor(absolute(exact) / unit) * unit * sign(exact) == printed:
-        return "the last digit is truncated, not rounded"
-    digits = len(number.as_tuple().digits)
-    if digits > DOUBLE_DIGITS and _at_most(gap, unit * 10 ** (digits - DOUBLE_DIGITS)):
+    if printed.digits:
         return (
-            f"right to double precision; digits after the first {DOUBLE_DIGITS} are rounding noise"
+            f"right when rounded to {printed.digits} significant digit{'s' * (printed.digits > 1)}"
         )
-    return None
+    is_negligible = abs(to_float(exact)) < draw.reading.scale / 20
+    if "." not in printed.text and not is_negligible:
+        raise Undecided(
+            f"0 may mean exactly zero, which is wrong, or be {decimal(exact, 3)} rounded; "
+            "give more digits or a tolerance, or claim it as a formula"
+        )
+    return f"right only as a rounding of {decimal(exact, 3)}, with no significant digit"
 
 
-def _at_most(value: Number, bound: fmpq) -> bool:
-    return bool(not value > bound) if isinstance(value, arb) else sign(bound - value) >= 0
+def _noise(printed: Printed, exact: Number, series: Series, draw: Draw) -> str | None:
+    """A remark, if the difference is no more than a solver's rounding."""
+    gap, scale = abs(to_float(exact - printed.value)), draw.reading.scale
+    if gap > TOLERANCE * scale or not printed.is_double or isinstance(series.measure, Fact):
+        return None
+    if gap > SOLVER_NOISE * scale:
+        is_solved = series.load or series.family.measures[str(series.measure)].kind == "dunkerley"
+        if not is_solved or gap > rounding_error(built(series, (), draw.sizes).truss) * scale:
+            return None
+    return f"it differs by {gap:.0e}, which is a solver's rounding noise"
 
 
-def _slips(text: str) -> list[str]:
-    mantissa, _, exponent = text.partition("e")
+def _mended(printed: Printed, exact: Number, series: Series) -> str | None:
+    """One slip away, and rounded if that can be. A short number is one slip from any other."""
+    mantissa, _, exponent = printed.text.partition("e")
     tail = f"e{exponent}" if exponent else ""
-    powers = common.number_slips(exponent) if exponent else []
-    return [m + tail for m in common.number_slips(mantissa)] + [f"{mantissa}e{p}" for p in powers]
+    # Dropping the last digit would mend any wrong one, and says nothing.
+    texts = [slip + tail for slip in common.number_slips(mantissa) if slip != mantissa[:-1]]
+    texts += [
+        f"{mantissa}e{power}" for power in (common.number_slips(exponent) if exponent else ())
+    ]
+    found: list[tuple[bool, int, str]] = []
+    for slip in (Printed(text) for text in texts if abs(Decimal(text).adjusted()) < 1000):
+        how = _agreement(slip, exact, None, series)
+        is_sign = slip.value == -printed.value != 0
+        is_telling = slip.digits >= FEWEST_DIGITS or is_sign or is_zero(exact - slip.value)
+        if how is not None and is_telling and "significant" not in how:
+            found.append((bool(how), len(found), slip.text))
+    return min(found)[2] if found else None
 
 
-def _is_slip(printed: str, mended: str) -> bool:
-    """Dropping the last digit would mend any wrong one, and says nothing."""
-    shortened = printed.partition("e")[0][:-1] == mended.partition("e")[0]
-    return abs(Decimal(mended).adjusted()) < 1000 and not shortened
+def _under(convention: Convention, series: Series) -> Number | None:
+    """The exact value, if the numbers in `let` are the source's and follow this convention."""
+    trees = series.lets.trees
+    whole = {name: series.lets.inline(tree) or tree for name, tree in trees.items()}
+    changed = {name: inlined(tree, whole) for name, tree in convention.backward.items()}
+    other = replace(series, lets=Definitions.of({**trees, **changed}))
+    try:
+        value = measured_or_bounded(other.case(())) if other.covers(()) else None
+    except Mechanism:
+        return None
+    return value if is_constant(value) else None
 
 
-def _fem(scope: Scope, options: Options) -> FemCheck | None:
+def _fem(scope: Scope, options: Options) -> FemCheck:
     """On the claimed truss, and on random sizes of its family where it has any."""
-    series, own = scope.series, common.fem_check(scope, options)
-    if own is None or series.symbols or not series.family.symbols:
+    series, own = scope.series, surveyed(scope, options).check()
+    if series.symbols or not series.family.symbols:
         return own
-    wider = survey(series.generic, scope.points, options)
-    assert wider is not None
-    check = wider.check()
-    return replace(
-        check, text=f"{own.text}, and on {check.draws} with random sizes", draws=check.draws + 1
-    )
+    wider = survey(series.generic, scope.points, options, frozenset()).check()
+    text = f"{own.text}, and on {wider.draws} with random sizes"
+    return replace(wider, text=text, draws=wider.draws + 1)

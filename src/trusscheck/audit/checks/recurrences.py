@@ -1,0 +1,136 @@
+"""Check a linear recurrence, and the order that the source states for it."""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from trusscheck.algebra.surd import Number, is_zero
+from trusscheck.audit.agreement import agreement
+from trusscheck.audit.checks import coefficients, common
+from trusscheck.audit.claims import Claim
+from trusscheck.audit.conventions import Convention
+from trusscheck.audit.formula import Formula
+from trusscheck.audit.results import CounterExample, Edit, Options, Outcome, Strength, Verdict
+from trusscheck.audit.scope import Scope, scope_of
+from trusscheck.errors import InputError, Undecided, unknown
+from trusscheck.exact.identity import first_failure
+from trusscheck.exact.recurrences import shifted
+from trusscheck.model.series import Point
+from trusscheck.notation.tree import Node
+from trusscheck.study.display import brief
+
+OTHER_SIDE = Convention("the weights stand on the same side as C(n)", {}, {}, negated=True)
+
+
+@dataclass(frozen=True)
+class Failure:
+    window: list[Point]  # the counts that the recurrence ties together there
+    example: CounterExample
+
+
+def check(claim: Claim, options: Options) -> Outcome:
+    series, weights = claim.series, claim.lists["recurrence"]
+    scope = scope_of(series, fewest=2 * len(weights) + 8)
+    if scope.mechanisms:
+        return common.mechanism_outcome(scope)
+    if coefficients.is_nothing(claim, scope):
+        if "coefficient_of" in claim.formulas:
+            raise coefficients.absent_term(claim, scope)
+        raise InputError("the measure is zero at every count, so any recurrence would hold")
+    failure = _failure(claim, scope, weights)
+    fem = coefficients.fem_check(claim, scope, options, failure.window if failure else ())
+    if failure is None:
+        _refuse_idle_weights(claim, scope, weights)
+        found = agreement(scope, dict.fromkeys(scope.points, Strength.COUNTS))
+        outcome = Outcome(Verdict.MATCH, "", found.strength, found.coverage, fem)
+        return _with_order(outcome, claim.table.order, len(weights))
+    outcome = Outcome(
+        Verdict.MISMATCH,
+        "the recurrence does not hold",
+        coverage="the counter-example is solved exactly",
+        fem=fem,
+        counter_example=failure.example,
+    )
+    for place, weight in enumerate(weights if claim.table.order in (None, len(weights)) else ()):
+        for edit, mended in coefficients.slips(weight):
+            if _failure(claim, scope, [*weights[:place], mended, *weights[place + 1 :]]) is None:
+                reason = "one weight is misprinted"
+                return replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
+    negated = [replace(weight, tree=Node("neg", (weight.tree,))) for weight in weights]
+    found_side = common.fitting([OTHER_SIDE], lambda _: _failure(claim, scope, negated) is None)
+    return found_side.leading(outcome, "recurrence") if found_side else outcome
+
+
+def _with_order(outcome: Outcome, stated: int | None, order: int) -> Outcome:
+    if stated in (None, order):
+        return outcome
+    is_slip = str(order) in common.number_slips(str(stated))
+    return replace(
+        outcome,
+        verdict=Verdict.TYPO if is_slip else Verdict.MISMATCH,
+        reason=f"the recurrence holds, but its order is {order}, not {stated}",
+        counter_example=CounterExample({}, {}, str(stated), str(order)),
+        edit=Edit("order", str(stated), str(order), str(order)) if is_slip else None,
+        right=str(order),
+    )
+
+
+def _refuse_idle_weights(claim: Claim, scope: Scope, weights: Sequence[Formula]) -> None:
+    """A weight that only ever multiplies zero could be anything."""
+    windows = _windows(claim, scope, len(weights))
+    for back, weight in enumerate(weights, 1):
+        if all(is_zero(coefficients.solved(claim, window[-1 - back])) for window in windows):
+            raise Undecided(f"{weight.key} multiplies zero at every count, so it is not tested")
+
+
+def _windows(claim: Claim, scope: Scope, order: int) -> list[list[Point]]:
+    """Runs of covered counts to solve: those in the scope, and all that the closed form misses."""
+    axis, form = _axis(claim), scope.form
+    runs = ([shifted(point, axis, step) for step in range(order + 1)] for point in scope.points)
+    covered = [run for run in runs if all(map(claim.series.covers, run))]
+    if not covered:
+        raise InputError(f"the claim covers no {order + 1} counts in a row; re-index it with let")
+    needed = [r for r in covered if r[-1] in scope.points or (form and not form.holds_at(r[0]))]
+    return needed or covered[:1]
+
+
+def _failure(claim: Claim, scope: Scope, weights: Sequence[Formula]) -> Failure | None:
+    series, axis, order, form = claim.series, _axis(claim), len(weights), scope.form
+
+    def sides(at: Sequence[Number], term: Callable[[int], Number]) -> tuple[Number, Number]:
+        """What the recurrence gives, and what is so, `order` steps after `at`."""
+        last = series.at(shifted(at, axis, order))
+        factors = (coefficients.real_value(weight, last) for weight in weights)
+        return sum(w * term(order - back) for back, w in enumerate(factors, 1)), term(order)
+
+    def solved(window: list[Point]) -> Failure | None:
+        given, exact = sides(window[0], lambda step: coefficients.solved(claim, window[step]))
+        if not coefficients.differ(claim, window[-1], given, exact):
+            return None
+        counts = common.counts_at(series, window[-1])
+        return Failure(window, CounterExample(counts, {}, brief(given), brief(exact)))
+
+    def holds(like: Point, at: Sequence[Number]) -> bool:
+        def term(step: int) -> Number:
+            assert form is not None
+            here = shifted(at, axis, step)
+            return coefficients.part(claim, form.value(shifted(like, axis, step), here), here)
+
+        applies = all(series.covers(shifted(at, axis, step)) for step in range(order + 1))
+        return not applies or is_zero(operator.sub(*sides(at, term)))
+
+    found = next(filter(None, map(solved, _windows(claim, scope, order))), None)
+    if found or form is None or (far := first_failure(form, holds, scope.landmarks)) is None:
+        return found
+    if found := solved([shifted(far, axis, step) for step in range(order + 1)]):
+        return found
+    raise Undecided(f"the closed form and the solves disagree from {series.describe(far)}")
+
+
+def _axis(claim: Claim) -> int:
+    indices, over = claim.series.indices, claim.table.over
+    if over is None and len(indices) != 1:
+        raise InputError('say which index the recurrence runs over, as over = "n"')
+    if over is not None and over not in indices:
+        raise InputError(unknown("index", over, indices))
+    return indices.index(over) if over else 0

@@ -1,0 +1,122 @@
+"""Check the first terms that a source lists."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from flint import fmpq
+
+from trusscheck.algebra.surd import Number, is_constant, is_zero, unique
+from trusscheck.audit.checks import coefficients, common
+from trusscheck.audit.claims import Claim
+from trusscheck.audit.conventions import Convention, conventions
+from trusscheck.audit.digits import Printed
+from trusscheck.audit.formula import Formula
+from trusscheck.audit.results import CounterExample, Options, Outcome, Strength, Verdict
+from trusscheck.audit.scope import scope_of
+from trusscheck.errors import InputError
+from trusscheck.exact.domains import span_of
+from trusscheck.exact.samples import Gap, sample
+from trusscheck.model.series import Point
+from trusscheck.notation.evaluation import exactly
+from trusscheck.study.display import brief
+
+FEWEST_FITTED = 2  # terms that must fit another count, lest it be chance
+
+
+def check(claim: Claim, options: Options) -> Outcome:
+    series, terms = claim.series, claim.lists["terms"]
+    if len(series.indices) != 1:
+        raise InputError("terms run over exactly one index; fix the other counts with let")
+    scope = scope_of(series, fewest=len(terms))
+    listed = dict(zip(sorted(scope.points + scope.mechanisms), terms, strict=False))
+    if len(listed) < len(terms):
+        raise InputError(f"there are {len(terms)} terms, but only {len(listed)} counts are covered")
+    if listed.keys() & set(scope.mechanisms):
+
+        def agrees(point: Point, value: Number) -> bool | None:
+            exact = coefficients.part(claim, value, point)
+            return (
+                _agreement(claim, listed[point], point, exact) is not None
+                if point in listed
+                else None
+            )
+
+        return common.mechanism_outcome(scope, agrees)
+    exact = {point: coefficients.solved(claim, point) for point in listed}
+    remarks = {
+        point: _agreement(claim, term, point, exact[point]) for point, term in listed.items()
+    }
+    wrong = [point for point, remark in remarks.items() if remark is None]
+    is_absent = "coefficient_of" in claim.formulas and coefficients.is_nothing(claim, scope)
+    if is_absent and (wrong or not coefficients.could_be_a_term(claim, scope.points[0])):
+        raise coefficients.absent_term(claim, scope)
+    outcome = Outcome(
+        Verdict.MATCH,
+        max(filter(None, remarks.values()), default=""),
+        Strength.COUNTS,
+        f"each term is computed exactly, for {span_of(series.indices, listed)}",
+        coefficients.fem_check(claim, scope, options, wrong[:1]),
+    )
+    if not wrong:
+        return outcome
+    outcome = _accusation(outcome, claim, listed, exact, wrong)
+    found = common.fitting(conventions(series, series.indices), lambda c: _fits(c, claim, listed))
+    return found.leading(outcome, "terms") if found else outcome
+
+
+def _agreement(claim: Claim, term: Formula, point: Point, exact: Number) -> str | None:
+    """How a term agrees: "" if exactly, and None if it does not."""
+    printed = coefficients.real_value(term, claim.series.at(point))
+    if not coefficients.differ(claim, point, printed, exact):
+        return ""
+    if not is_constant(printed) or not is_constant(exact):
+        return None
+    if claim.tolerance:
+        return str(claim.tolerance) if claim.tolerance.allows(printed, exact) else None
+    number = Printed.of(term.tree)
+    is_rounded = number and number.may_be_rounded and number.agreement(exact) is not None
+    return "the decimal terms are right to their printed digits" if is_rounded else None
+
+
+def _accusation(
+    outcome: Outcome,
+    claim: Claim,
+    listed: Mapping[Point, Formula],
+    exact: Mapping[Point, Number],
+    wrong: list[Point],
+) -> Outcome:
+    series, first = claim.series, wrong[0]
+    printed = {point: coefficients.real_value(x, series.at(point)) for point, x in listed.items()}
+    ratios = unique(None if is_zero(exact[p]) else printed[p] / exact[p] for p in listed)
+    ratio = ratios.pop() if len(ratios) == 1 < len(listed) else None
+    outcome = replace(
+        outcome,
+        verdict=Verdict.MISMATCH,
+        reason=f"{len(wrong)} of the {len(listed)} listed terms are wrong",
+        counter_example=CounterExample(
+            common.counts_at(series, first), {}, brief(printed[first]), brief(exact[first])
+        ),
+        faults=(f"every printed term is {brief(ratio)} times the exact one",) if ratio else (),
+        wrong_entries=tuple(listed[point].key for point in wrong),
+        right=f"[{', '.join(map(brief, exact.values()))}]",
+    )
+    for edit, mended in coefficients.slips(listed[first]) if len(wrong) == 1 else ():
+        if _agreement(replace(claim, tolerance=None), mended, first, exact[first]) is not None:
+            reason = "one listed term is misprinted"
+            return replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
+    return outcome
+
+
+def _fits(convention: Convention, claim: Claim, listed: Mapping[Point, Formula]) -> bool:
+    """Terms for counts at which the family has no truss are passed over."""
+    series, fitted = claim.series, 0
+    (index,) = series.indices
+    for point, term in listed.items():
+        back = convention.backward.get(index)
+        count = exactly(back)({index: fmpq(point[0])}) if back else fmpq(point[0])
+        if count.q == 1 and count >= 1 and not isinstance(sample(series, (int(count),)), Gap):
+            exact = coefficients.solved(claim, (int(count),))
+            if _agreement(claim, term, point, -exact if convention.negated else exact) is None:
+                return False
+            fitted += 1
+    return fitted >= max(FEWEST_FITTED, len(listed) // 2) or not convention.backward

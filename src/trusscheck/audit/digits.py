@@ -1,0 +1,139 @@
+"""When a printed number counts as the exact one: by its digits, or within a stated tolerance."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.radicals import absolute, sign
+from trusscheck.algebra.surd import Number
+from trusscheck.errors import InputError
+from trusscheck.notation.grammar import parse
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.printing import as_plain
+from trusscheck.notation.tree import Node
+
+FEWEST_DIGITS = 3  # with fewer, nothing but true rounding counts
+DOUBLE_DIGITS = 15  # a double always holds this many
+_NUMBER = re.compile(r"(-?[\d.]+)(?:e([+-]?\d+)|\*10\^\(?(-?\d+)\)?)?")
+_TOLERANCE = re.compile(r"\s*(±|\+/?-|\\pm)?(.*?)(\\?%)?\s*", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A number with its digits as they were printed."""
+
+    text: str  # as Python writes it
+
+    @classmethod
+    def of(cls, tree: Node) -> "Printed | None":
+        found = _NUMBER.fullmatch(as_plain(tree))
+        if not found or len(power := found[2] or found[3] or "") > 5:
+            return None
+        return cls(found[1] + (f"e{int(power)}" if power else ""))
+
+    @property
+    def value(self) -> fmpq:
+        return fmpq(*Decimal(self.text).as_integer_ratio())
+
+    @property
+    def unit(self) -> fmpq:
+        """Of the last digit."""
+        return fmpq(10) ** int(Decimal(self.text).as_tuple().exponent)
+
+    @property
+    def digits(self) -> int:
+        """How many are significant."""
+        return len(Decimal(self.text).as_tuple().digits) if self.value else 0
+
+    @property
+    def may_be_rounded(self) -> bool:
+        """Whether, inside a formula, it may stand for a longer number."""
+        return self.digits >= FEWEST_DIGITS and not self.text.lstrip("-").isdecimal()
+
+    @property
+    def interval(self) -> arb:
+        """All that a positive number may have been rounded or truncated from."""
+        return arb(self.value - self.unit / 2).union(arb(self.value + self.unit))
+
+    def agreement(self, exact: Number) -> str | None:
+        """How the digits agree: "" if they are plainly rounded, and None if they do not agree."""
+        for digits, unit in self._readings(exact):
+            zeros = "" if digits == self.digits else f"right to {digits} significant digits"
+            if at_most(absolute(exact - self.value), unit / 2):
+                return zeros and f"{zeros}; the trailing zeros only hold places"
+            cut_off = (exact - self.value) * sign(self.value)
+            if digits >= FEWEST_DIGITS and at_most(-cut_off, 0) and not at_most(unit, cut_off):
+                return "; ".join(filter(None, [zeros, "the last digit is truncated, not rounded"]))
+        spare = self.digits - DOUBLE_DIGITS
+        if spare > 0 and at_most(absolute(exact - self.value), self.unit * 10**spare):
+            return (
+                f"right to double precision; digits after the first {DOUBLE_DIGITS} are rounding "
+                "noise"
+            )
+        return None
+
+    @property
+    def is_double(self) -> bool:
+        """Whether a program may have printed it from a double."""
+        number = Decimal(self.text)
+        return self.digits <= 17 or Decimal(f"{float(number):.{self.digits - 1}e}") == number
+
+    def _readings(self, exact: Number) -> Iterator[tuple[int, fmpq]]:
+        """The digits that count and the last one's unit. 4270 may have four digits, or three."""
+        yield self.digits, self.unit
+        whole = self.text.partition("e")[0]
+        zeros = 0 if "." in whole else len(whole) - len(whole.rstrip("0"))
+        # 996 has three digits of its own, so it is not 1000 to three digits.
+        is_shorter = not at_most(self.unit * fmpq(10) ** (self.digits - 1), absolute(exact))
+        for dropped in range(1, min(zeros, self.digits - is_shorter - FEWEST_DIGITS) + 1):
+            yield self.digits - dropped, self.unit * 10**dropped
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A bare number may be a share of the value or an amount, so it is tried as both."""
+
+    text: str
+    share: fmpq | None
+    amount: fmpq | None
+
+    @classmethod
+    def read(cls, text: str, *, for_formula: bool) -> "Tolerance":
+        found = _TOLERANCE.fullmatch(text)
+        assert found is not None
+        number = Printed.of(parse(found[2], Vocabulary()))
+        if number is None or number.value < 0:
+            raise InputError('expected a share, as "0.5%", or an amount, as "±0.01"')
+        share = number.value / 100 if found[3] else None if found[1] else number.value
+        amount = None if found[3] or for_formula else number.value
+        if for_formula and share is None:
+            raise InputError('a formula has no one size, so give a share, as "0.5%"')
+        if share is not None and share >= 1 and amount is None:
+            raise InputError("a tolerance of 100% or more lets any value pass")
+        return cls(text.strip(), share if share is None or share < 1 else None, amount)
+
+    def allows(self, printed: Number, exact: Number) -> bool:
+        if self.share is None and printed != 0 and at_most(absolute(printed), self.amount):
+            raise InputError(
+                f"the tolerance {self.text} is as large as the value, so it tests nothing"
+            )
+        gap = absolute(printed - exact)
+        bounds = [self.amount, None if self.share is None else self.share * absolute(exact)]
+        answers = {at_most(gap, bound) for bound in bounds if bound is not None}
+        if len(answers) > 1:
+            raise InputError(
+                f"ambiguous: the tolerance {self.text} may be a share of the value or an amount, "
+                f'and the verdict depends on it; write it with % or as "±{self.text}"'
+            )
+        return answers.pop()
+
+    def __str__(self) -> str:
+        return f"within the tolerance of {self.text}"
+
+
+def at_most(value: Number, bound: Number) -> bool:
+    room = fmpq(1) * bound - value
+    return not room < 0 if isinstance(room, arb) else sign(room) >= 0

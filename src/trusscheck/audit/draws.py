@@ -1,0 +1,60 @@
+"""Random sizes for the FEM check, drawn by Hypothesis from a seed."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from random import Random
+
+import hypothesis
+from flint import fmpq
+from hypothesis import configuration, errors, strategies
+
+STEPS = 192  # of each symbol's range: a grid of 1/64 for the sizes
+BATCH = 50
+# Hypothesis likes to reuse integer literals that it finds in the loaded modules, which would make
+# a seed's draws depend on what has been imported. No literal lies near this offset.
+OFFSET = 7**20 * 3
+
+
+def shares(symbols: int, seed: int, most: int) -> Iterator[tuple[fmpq, ...]]:
+    """Up to about `most` times, a share from 0 to 1 of each symbol's range."""
+    for batch in range(1 + most // BATCH):
+        for steps in _batch(symbols, seed, batch) if symbols else [()] * BATCH:
+            yield tuple(fmpq(step - OFFSET, STEPS) for step in steps)
+
+
+@lru_cache(maxsize=256)
+def _batch(symbols: int, seed: int, batch: int) -> list[tuple[int, ...]]:
+    settings = hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=BATCH,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        verbosity=hypothesis.Verbosity.quiet,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    space = strategies.tuples(*[strategies.integers(OFFSET, OFFSET + STEPS)] * symbols)
+    drawn: list[tuple[int, ...]] = []
+
+    def keep(steps: tuple[int, ...]) -> bool:
+        drawn.append(steps)
+        return False
+
+    with _scratch_home(), suppress(errors.NoSuchExample):
+        hypothesis.find(space, keep, settings=settings, random=Random(f"{seed}/{batch}"))
+    return drawn
+
+
+@contextmanager
+def _scratch_home() -> Iterator[None]:
+    """Keep Hypothesis from leaving a .hypothesis folder where the user works."""
+    before = getattr(configuration, "__hypothesis_home_directory", None)
+    with tempfile.TemporaryDirectory(prefix="trusscheck-") as folder:
+        configuration.set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            configuration.set_hypothesis_home_dir(before)

@@ -1,0 +1,153 @@
+"""Build one truss of a family in floating point, straight from its rules.
+
+`model.assembly` does the same job exactly. It is done a second time here, on purpose, so that a
+fault in either one shows as a disagreement. Faulty rules are the assembly's to explain.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from trusscheck.errors import Undecided
+from trusscheck.model import truss as parts
+from trusscheck.model.family import Family, MeasureRule
+from trusscheck.model.rules import Loop, Rule
+from trusscheck.model.series import Point, Series
+from trusscheck.model.truss import Bar, Case, Fact, Measure, Support, Truss
+from trusscheck.notation.approximation import Real, approximate, ratio, snapped, with_entries
+from trusscheck.notation.tree import Node
+
+Values = Mapping[str, Real]
+Floats = tuple[float, ...]
+
+
+def free_values(series: Series, point: Point, sizes: Mapping[str, Any]) -> dict[str, Real]:
+    """The indices and the rational sizes, as the approximate evaluator takes them."""
+    fractions = {name: ratio(int(size.p), int(size.q)) for name, size in sizes.items()}
+    return {**fractions, **dict(zip(series.indices, point, strict=True))}
+
+
+def built(series: Series, point: Point, sizes: Mapping[str, Any]) -> Case:
+    family = series.family
+    try:
+        values = with_entries(series.lets.entries, free_values(series, point, sizes))
+        builder = _Builder(family, {**values, **{n: snapped(values[n]) for n in family.counts}})
+        truss, measure = builder.truss(), series.measure
+        return Case(
+            truss,
+            builder.forces(family.loads[series.load] if series.load else ()),
+            measure
+            if isinstance(measure, Fact)
+            else builder.measure(family.measures[measure], truss),
+        )
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        raise Undecided("the truss cannot be built in floating point") from None
+
+
+class _Builder:
+    def __init__(self, family: Family, values: Values) -> None:
+        self.family, self.values = family, values
+        self.names: list[str] = []
+        self.places: list[tuple[Real, ...]] = []
+        self.numbers: dict[str, int] = {}
+        self.images: dict[int, int] = {}
+        for rule in family.joints:
+            for step in self.steps(rule):
+                self.add_joint(_names(rule, step)[0], [approximate(x, step) for x in rule.vector])
+        if family.mirror:
+            self.add_images(approximate(family.mirror, values))
+
+    def steps(self, rule: Rule) -> Iterator[Values]:
+        steps = _nested(rule.loops, self.values)
+        return (step for step in steps if not rule.condition or approximate(rule.condition, step))
+
+    def add_joint(self, name: str, place: Sequence[Real]) -> None:
+        self.numbers[name] = len(self.names)
+        self.names.append(name)
+        self.places.append(tuple(place))
+
+    def add_images(self, axis: Real) -> None:
+        for joint, (name, (x, *rest)) in enumerate(list(zip(self.names, self.places, strict=True))):
+            image = name.replace("[", "'[") if "[" in name else f"{name}'"
+            if snapped((x - axis) / (abs(axis) or 1)) == 0:
+                self.numbers[image] = joint
+            else:
+                self.add_joint(image, [2 * axis - x, *rest])
+            self.images |= {joint: self.numbers[image], self.numbers[image]: joint}
+
+    def joints(self, rule: Rule, step: Values) -> list[int]:
+        return [self.numbers[name] for name in _names(rule, step)]
+
+    def placed(self, rule: Rule) -> Iterator[tuple[int, Floats, Values]]:
+        """The joint and the vector at each step, and their mirror images if the rule asks."""
+        for step in self.steps(rule):
+            (joint,), vector = self.joints(rule, step), _floats(rule.vector, step)
+            yield joint, vector, step
+            if rule.mirror and self.images[joint] != joint:
+                flipped = tuple(-x if axis == 0 else x for axis, x in enumerate(vector))
+                yield self.images[joint], flipped, step
+
+    def truss(self) -> Truss:
+        places = tuple(tuple(map(float, place)) for place in self.places)
+        return Truss(tuple(self.names), places, tuple(self.bars()), tuple(self.supports()))
+
+    def bars(self) -> Iterator[Bar]:
+        for rule in self.family.bars:
+            for step in self.steps(rule):
+                ends, stiffness = self.joints(rule, step), _stiffness(rule, step)
+                yield Bar(ends[0], ends[1], stiffness)
+                image = [self.images.get(joint, joint) for joint in ends]
+                if rule.mirror and set(image) != set(ends):
+                    yield Bar(image[0], image[1], stiffness)
+
+    def supports(self) -> Iterator[Support]:
+        axes = range(len(self.places[0]))
+        for rule in self.family.supports:
+            held = [tuple(float(axis == own) for axis in axes) for own in rule.axes]
+            for joint, along, step in self.placed(rule):
+                yield from (Support(joint, x, _stiffness(rule, step)) for x in held or [along])
+
+    def forces(self, rules: Sequence[Rule]) -> dict[int, Floats]:
+        by_joint: dict[int, list[Floats]] = {}
+        for joint, force, _ in (found for rule in rules for found in self.placed(rule)):
+            by_joint.setdefault(joint, []).append(force)
+        return {joint: tuple(map(sum, zip(*own, strict=True))) for joint, own in by_joint.items()}
+
+    def measure(self, entry: MeasureRule, truss: Truss) -> Measure:
+        joints = self.joints(entry.rule, self.values)
+        along = _floats(entry.rule.vector, self.values)
+        match entry.kind:
+            case "bar":
+                return parts.BarForce([{b.start, b.end} for b in truss.bars].index(set(joints)))
+            case "distance":
+                return parts.Distance(*joints)
+            case "joint":
+                return parts.Displacement(joints[0], along)
+            case "reaction":
+                return parts.Reaction(joints[0], along)
+        masses = (joint for rule in entry.masses for joint, _, _ in self.placed(rule))
+        return parts.DunkerleySum(tuple(dict.fromkeys(masses)), along)
+
+
+def _nested(loops: Sequence[Loop], values: Values) -> Iterator[Values]:
+    if not loops:
+        yield values
+        return
+    first, last = (snapped(approximate(end, values)) for end in (loops[0].first, loops[0].last))
+    for index in range(first, last + 1):
+        yield from _nested(loops[1:], {**values, loops[0].variable: index})
+
+
+def _names(rule: Rule, step: Values) -> list[str]:
+    names = []
+    for joint in rule.joints:
+        indices = ",".join(str(snapped(approximate(index, step))) for index in joint.indices)
+        names.append(f"{joint.stem}[{indices}]" if indices else joint.stem)
+    return names
+
+
+def _floats(trees: Sequence[Node], step: Values) -> Floats:
+    return tuple(float(approximate(tree, step)) for tree in trees)
+
+
+def _stiffness(rule: Rule, step: Values) -> float | None:
+    return None if rule.stiffness is None else float(approximate(rule.stiffness, step))

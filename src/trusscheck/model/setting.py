@@ -1,0 +1,128 @@
+"""Set a question up: choose a load and a measure of a family, and read `let` and `if`."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from trusscheck.errors import InputError, closest, located, unknown
+from trusscheck.model.angles import RIGHT_ANGLE, angles_in
+from trusscheck.model.family import Family
+from trusscheck.model.series import Series
+from trusscheck.model.truss import Fact
+from trusscheck.notation.definitions import Definitions, read_let
+from trusscheck.notation.degrees import plain_size, refuse_plain_bounds, refuse_plain_degrees
+from trusscheck.notation.grammar import parse_condition
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.tree import Node, conjuncts, name
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A series, with all the names that a formula about it may use."""
+
+    series: Series
+    names: Vocabulary
+    lets: Definitions
+    texts: Mapping[str, str]  # of the `let` entries, as typed
+
+    def idle(self, used: Iterable[str] = ()) -> list[str]:
+        """The entries that neither the truss, a condition nor the `used` names need."""
+        needed = self.lets.reach(used).union(self.series.lets.trees)
+        return [entry for entry in self.texts if entry not in needed]
+
+    def names_nothing(self, entry: str) -> str:
+        family = self.series.family
+        meant = closest(entry, {*family.counts, *family.symbols} - self.texts.keys())
+        hint = f"did you mean '{meant}'?" if meant else f"it is no count or symbol of {family.name}"
+        return f"let: nothing uses '{entry}'; {hint}"
+
+    def warnings(self, used: Iterable[str] = ()) -> Iterator[str]:
+        yield from map(self.names_nothing, self.idle(used))
+        family = self.series.family
+        placed = {*family.ranges}.union(*(condition.names for condition in family.conditions))
+        for angle in sorted(_radians(family).intersection(self.texts) - placed):
+            if plain_size(tree := self.lets.trees[angle], self.names.names) > RIGHT_ANGLE:
+                yield f"let: the angle {angle} = {as_text(tree)} is read in radians, and not acute"
+
+
+def set_up(
+    family: Family,
+    load: str | None,
+    measure: str | Fact | None,
+    *,
+    let: Mapping[str, str] | None = None,
+    indices: Sequence[str] = (),
+    symbols: Sequence[str] = (),
+    condition: str | None = None,
+) -> Setting:
+    load, measure = _chosen(family, load, measure)
+    new_indices = [index for index in indices if index not in family.counts]
+    new_symbols = [symbol for symbol in symbols if symbol not in family.symbols]
+    with located("indices and symbols"):
+        counts = Vocabulary().plus_counts([*family.counts, *new_indices])
+        declared = counts.plus([*family.symbols, *new_symbols])
+    texts, names, lets = read_let(let or {}, declared)
+    if fixed := sorted(texts.keys() & {*indices}):
+        raise InputError(f"{fixed[0]} is an index, so let cannot define it")
+    all_indices = tuple(dict.fromkeys([*indices, *(n for n in family.counts if n not in texts)]))
+    free = tuple(symbol for symbol in (*family.symbols, *new_symbols) if symbol not in texts)
+    if sized := sorted(lets.free(family.counts).intersection(free)):
+        raise InputError(f"let makes a count depend on the symbol {sized[0]}")
+    if idle := sorted(set(all_indices) - lets.free(family.counts)):
+        raise InputError(f'no count depends on the index {idle[0]}; add let, as n = "2{idle[0]}-1"')
+    with located("if"):
+        own = [] if condition is None else conjuncts(parse_condition(condition, names))
+    conditions = [*family.conditions, *own]
+    on_sizes = tuple(c for c in conditions if lets.reach(c.names) & {*family.symbols, *free})
+    on_counts = tuple(c for c in conditions if c not in on_sizes)
+    trees = [*family.value_trees, *conditions]
+    refuse_plain_degrees([*trees, *lets.trees.values()], free, lets)
+    angles = angles_in(
+        [*trees, *lets.only(family.symbols).trees.values()], free, lets, on_sizes, family.ranges
+    )
+    _refuse_plain_limits(family, conditions, [a.name for a in angles if a.quadrants])
+    series = Series(family, load, measure, all_indices, free, lets, on_counts, on_sizes, angles)
+    return Setting(series.trimmed(), names, lets, texts)
+
+
+def only_choice(names: Mapping[str, object]) -> str | None:
+    return next(iter(names)) if len(names) == 1 else None
+
+
+def missing_load(family: Family) -> InputError:
+    return InputError(f"name a load; {family.name} has {', '.join(family.loads) or 'none'}")
+
+
+def _radians(family: Family) -> set[str]:
+    """The family's symbols that are angles in radians."""
+    angles = angles_in(family.value_trees, family.symbols, Definitions(), (), {})
+    return {angle.name for angle in angles if angle.quadrants}
+
+
+def _refuse_plain_limits(family: Family, conditions: Sequence[Node], free: Sequence[str]) -> None:
+    with located("if"):
+        refuse_plain_bounds(conditions, _radians(family).union(free))
+    ends = [Node("<", (name(angle), ends[1])) for angle, ends in family.ranges.items()]
+    with located("ranges", file=family.file):
+        refuse_plain_bounds(ends, free)
+
+
+def _chosen(
+    family: Family, load: str | None, measure: str | Fact | None
+) -> tuple[str | None, str | Fact]:
+    """A load or a measure may go unnamed where the family has only one."""
+    if load is not None and load not in family.loads:
+        raise InputError(f"{family.name}: {unknown('load', load, family.loads)}")
+    if (measure := measure or only_choice(family.measures)) is None:
+        raise InputError(
+            f"name a measure; {family.name} has {', '.join(family.measures) or 'none'}"
+        )
+    if isinstance(measure, Fact):
+        return load, measure
+    if measure not in family.measures:
+        raise InputError(f"{family.name}: {unknown('measure', measure, family.measures)}")
+    if family.measures[measure].kind in ("dunkerley", "distance"):
+        return None, measure  # they depend on no load
+    if (load := load or only_choice(family.loads)) is None:
+        raise missing_load(family)
+    return load, measure

@@ -1,0 +1,69 @@
+"""Find angles in formulas, and refuse a plain number that may be meant in degrees."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+
+from trusscheck.errors import InputError
+from trusscheck.notation.approximation import approximate, snapped
+from trusscheck.notation.definitions import Definitions
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.tree import ANGLE_UNITS, COMPARISONS, TRIGONOMETRY, Node, summands
+
+FULL_TURN = 6.3  # radians, as people round it
+
+
+def angle_terms(trees: Iterable[Node], lets: Definitions) -> Iterator[Node]:
+    """Each term of each angle that a trigonometric function takes, with `let` written out."""
+    for call in (node for tree in trees for node in tree.walk() if node.op in TRIGONOMETRY):
+        yield from summands(lets.inline(call.args[0]) or call.args[0])
+
+
+def has_unit(term: Node) -> bool:
+    """A multiple of pi is in radians as plainly as if it said so."""
+    return any(node.op in ("pi", *ANGLE_UNITS) for node in term.walk())
+
+
+def plain_size(term: Node, symbols: Collection[str]) -> float:
+    """The size of a term that has no unit and no symbol, with any count taken as 1; else 0."""
+    if not has_unit(term) and term.names.isdisjoint(symbols):
+        with suppress(ArithmeticError):
+            return abs(float(snapped(approximate(term, dict.fromkeys(term.names, 1)))))
+    return 0.0
+
+
+def refuse_plain_degrees(
+    trees: Iterable[Node], symbols: Collection[str], lets: Definitions | None = None
+) -> None:
+    """Refuse cos(30), and cos(t) with t = 30."""
+    lets = lets or Definitions()
+    for call in (node for tree in trees for node in tree.walk() if node.op in TRIGONOMETRY):
+        if any(_may_be_degrees(term, symbols) for term in angle_terms([call], lets)):
+            used = lets.only(call.names).entries
+            for name, tree in [*used, ("", call.args[0])]:
+                unknown = {*symbols, *lets.trees}
+                for term in (t for t in summands(tree) if _may_be_degrees(t, unknown)):
+                    raise _two_readings(
+                        term, f"{name} = {as_text(tree)}" if name else as_text(call)
+                    )
+
+
+def refuse_plain_bounds(conditions: Iterable[Node], angles: Collection[str]) -> None:
+    """Refuse t < 90, where t is an angle in radians."""
+    for test in (node for tree in conditions for node in tree.walk() if node.op in COMPARISONS):
+        terms = [term for side in test.args for term in summands(side)]
+        if any(term.op == "name" and term.text in angles for term in terms):
+            for term in (t for t in terms if not t.names and _may_be_degrees(t, ())):
+                raise _two_readings(term, as_text(test))
+
+
+def _may_be_degrees(term: Node, symbols: Collection[str]) -> bool:
+    size = plain_size(term, symbols)
+    return size > FULL_TURN or (size > 3 and size.is_integer())
+
+
+def _two_readings(term: Node, place: str) -> InputError:
+    size = as_text(term) if term.op == "number" else f"({as_text(term)})"
+    return InputError(
+        f"ambiguous: in {place}, {size} may be in degrees or in radians; "
+        f"write {size}° (or {size} deg), or {size} rad"
+    )

@@ -1,0 +1,83 @@
+"""The left side of `EFΔ = ...`: find the letter for the measure, and what scales it."""
+
+import re
+
+from trusscheck.errors import InputError
+from trusscheck.notation.characters import GREEK
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.tree import Node, times
+
+LABEL = "~label"  # the name that the measure has on a left side
+_STIFFNESS = "E[AFIJS]"
+
+
+def label_span(word: str, names: Vocabulary, *, raised: bool) -> tuple[int, int]:
+    """Where the label lies in a run of letters whose other letters are declared names.
+
+    `raised` says that an exponent follows, which no subscript would have.
+    """
+
+    def declared(letters: str) -> bool:
+        return not letters or bool(names.splits(letters, set(), call=False))
+
+    def is_factor(letters: str) -> bool:
+        """One letter, or a few small ones, may as well be a subscript that was flattened."""
+        return not letters or (len(letters) > 1 and not letters.islower())
+
+    if len(word) == 1 or word in GREEK:
+        return 0, len(word)
+    for label in [*sorted(GREEK, key=len, reverse=True), *word]:
+        before, found, after = word.partition(label)
+        if found and declared(before) and declared(after):
+            greek = label in GREEK or label in GREEK.values()
+            clear = (greek or is_factor(before)) and (raised or is_factor(after))
+            if not clear or (word.isupper() and not greek):
+                raise two_readings(word, "*".join(filter(None, [before, label, after])))
+            return len(before), len(before) + len(label)
+    head, tail = re.findall(r"^([A-Z]{2,}(?![a-z])|EF|EA|).*?([A-Z]{2,}|)$", word)[0]
+    start = len(head) if declared(head) else 0
+    end = len(word) - (len(tail) if declared(tail) else 0)
+    if start >= end or re.search(f"^{_STIFFNESS}|{_STIFFNESS}$|^[Ee][fa].$", word[start:end]):
+        cause = f"ambiguous: '{word}' may be one label, or hold a stiffness that scales the value"
+        raise InputError(f"{cause}; use the declared names, or give the right-hand side alone")
+    return start, end
+
+
+def check_subscript(typed: str, subscript: str, names: Vocabulary) -> None:
+    """Without braces, the subscript of Δ_nEF may end after one letter."""
+    rest = subscript[2:] if re.match(r"_\w", subscript) else ""
+    if re.search("[A-Z]", rest) and names.splits(rest, set(), call=False):
+        raise two_readings(typed, f"{typed.removesuffix(rest)}*{rest}")
+
+
+def two_readings(typed: str, product: str) -> InputError:
+    cause = f"ambiguous: '{typed}' on the left may be one label or the product {product}"
+    return InputError(f"{cause}; write * between factors, or give the right-hand side alone")
+
+
+def solved(left: Node, right: Node) -> Node:
+    """The value of the label in `left = right`."""
+    while left.op != "name" or left.text != LABEL:
+        inner = [arg for arg in left.args if LABEL in arg.names]
+        if left.op not in ("mul", "neg") or len(inner) != 1:
+            cause = "the left side must be one letter for the measure, times declared names"
+            raise InputError(f"{cause}; or give the right-hand side alone", at=left.span[0])
+        others = [arg for arg in left.args if arg is not inner[0]]
+        above = [arg.args[0] for arg in others if arg.op == "inv"]
+        below = [arg for arg in others if arg.op != "inv"]
+        right = Node("neg", (right,)) if left.op == "neg" else _scaled(right, above, below)
+        (left,) = inner
+    return right
+
+
+def _scaled(value: Node, above: list[Node], below: list[Node]) -> Node:
+    """One fraction, as a person would write it."""
+    factors = value.args if value.op == "mul" else (value,)
+    divisors = [*(factor.args[0] for factor in factors if factor.op == "inv"), *below]
+    flat = [part for divisor in divisors for part in _plain_factors(divisor)]
+    return times([*(factor for factor in factors if factor.op != "inv"), *above], [times(flat)])
+
+
+def _plain_factors(node: Node) -> tuple[Node, ...]:
+    is_plain = node.op == "mul" and all(arg.op != "inv" for arg in node.args)
+    return node.args if is_plain else (node,)

@@ -1,0 +1,292 @@
+"""Cut a formula into tokens. Every character is understood, or named in a refusal."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from trusscheck import limits
+from trusscheck.errors import InputError, unknown
+from trusscheck.notation import labels
+from trusscheck.notation.characters import BREAK, FRACTION, Plain, plain
+from trusscheck.notation.names import (
+    ANGLE_WORDS,
+    FUNCTION_WORDS,
+    KEYWORDS,
+    OTHER_FUNCTIONS,
+    PI_WORDS,
+    Vocabulary,
+)
+from trusscheck.notation.numerals import NUMBER, comma_separates, read_number
+from trusscheck.notation.tokens import ENDS_OPERAND, Token
+
+CLOSERS = {"(": ")", "[": "]", "{": "}", "⌊": "⌋", "⌈": "⌉", "|": "|"}
+FENCES = {"|": "abs", "⌊": "floor", "⌈": "ceil"}
+OPERATORS = {
+    **{sign: ("SIGN", sign) for sign in "+-"},
+    **{sign: ("COMPARE", sign) for sign in ("==", "!=", "<=", ">=", "<", ">")},
+    **{"=": ("COMPARE", "=="), "<>": ("COMPARE", "!="), "**": ("POWER", "^"), "^": ("POWER", "^")},
+    **{"*": ("TIMES", "*"), "/": ("DIVIDE", "/"), "//": ("MOD", "//"), "%": ("MOD", "%")},
+    **{",": ("COMMA", ","), "√": ("FUNCTION", "sqrt"), FRACTION: ("FRAC", "frac")},
+    "°": ("ANGLE_UNIT", "deg"),
+}
+_OPERATOR = re.compile("|".join(map(re.escape, sorted(OPERATORS, key=len, reverse=True))))
+_WORD = re.compile(r"[^\W\d_](?:[^\W_]|_\{[^\W_][\w, ]*\}|_(?=[^\W_]))*")
+_LABEL = re.compile(r"([^\W\d_]+)((?:\d|_\{[^{}]*\}|_\w+)*)'?")
+_EQUALS = re.compile(rf"(?<![<>!=])(?::?=(?: *{BREAK}\s*=)?)(?!=)")
+_ARGUMENTS = re.compile(r"\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
+# After a comma or a full stop, (3) can only be the equation's number. But 0,(3) is a third.
+_SENTENCE_END = re.compile(r"(?:(?:[,.;]\s|(?<!\d)[,.;])\s*\([0-9][0-9.]*[a-z]?\))?[\s;:.,]*$")
+
+
+def tokenize(text: str, names: Vocabulary, label: str | None = None) -> list[Token]:
+    """With a `label`, the text may have a left side: `label =`, `Δ =` or `EF Δ =`."""
+    if len(text) > limits.FORMULA_CHARACTERS:
+        raise InputError(f"longer than the limit of {limits.FORMULA_CHARACTERS:,} characters")
+    scanner = _Scanner(text, plain(text), names)
+    equals = None if label is None else _EQUALS.search(scanner.plain.text)
+    if equals:
+        scanner.left_side(equals, label or "")
+    scanner.scan(equals.end() if equals else 0, scanner.formula_end())
+    return scanner.tokens
+
+
+@dataclass
+class _Scanner:
+    typed: str
+    plain: Plain
+    names: Vocabulary
+    tokens: list[Token] = field(default_factory=list)
+    opened: list[tuple[str, int, str]] = field(default_factory=list)  # bracket, place, function
+    label: str | None = None  # while on a left side: the entry's own name, or ""
+
+    def formula_end(self) -> int:
+        """Before the punctuation of the sentence that the formula stood in."""
+        text = self.plain.text.rstrip()
+        tail = _SENTENCE_END.search(text, max(0, len(text) - 200))
+        assert tail is not None
+        if ".." in tail.group() and not text[: tail.start()][-1:].isdigit():
+            raise self.error("the dots leave something out; write it in full", tail.start())
+        is_decimal_point = re.fullmatch(r"-?[0-9]+\.", text.strip())  # 4270. has four digits
+        return len(text) if is_decimal_point else tail.start()
+
+    def scan(self, at: int, end: int) -> None:
+        text = self.plain.text
+        while at < end:
+            char = text[at]
+            with self.placing(at):
+                if char.isspace():
+                    at += 1
+                elif found := NUMBER.match(text, at, end):
+                    at = self.number(found)
+                elif found := _WORD.match(text, at, end):
+                    at = self.word(found)
+                elif char in CLOSERS or char in CLOSERS.values():
+                    at = self.bracket(char, at)
+                elif found := _OPERATOR.match(text, at, end):
+                    at = self.operator(found)
+                else:
+                    raise InputError(f"the character {char!r} has no meaning in a formula")
+        if self.opened:
+            bracket, place, _ = self.opened[-1]
+            raise self.error(f"this '{bracket}' is never closed; add '{CLOSERS[bracket]}'", place)
+
+    def error(self, cause: str, at: int) -> InputError:
+        return InputError(cause, text=self.typed, at=self.plain.origins[at][0])
+
+    @contextmanager
+    def placing(self, at: int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self.error(error.cause, at) from None
+
+    def emit(self, kind: str, value: str, start: int, end: int) -> int:
+        self.tokens.append(Token(kind, value, *self.plain.span(start, end)))
+        return end
+
+    def follows(self, *kinds: str) -> bool:
+        return bool(self.tokens) and self.tokens[-1].kind in kinds
+
+    def next_character(self, at: int) -> str:
+        return self.plain.text[at:].lstrip()[:1]
+
+    def left_side(self, equals: re.Match[str], label: str) -> None:
+        """A plain label leaves no token. One that is scaled is kept, for the grammar to solve."""
+        self.label = label
+        self.scan(0, equals.start())
+        self.label = None
+        match [token.value for token in self.tokens]:
+            case [] | [labels.LABEL]:
+                self.tokens.clear()
+            case [labels.LABEL, name] if len(name) == 1:  # Δl is an elongation
+                typed = self.plain.text[: equals.start()].strip()
+                with self.placing(0):
+                    raise labels.two_readings(typed, f"{typed[:-1].strip()}*{name}")
+            case _:
+                self.emit("EQUALS", "=", *equals.span())
+
+    def operator(self, found: re.Match[str]) -> int:
+        kind, value = OPERATORS[found.group()]
+        before = self.plain.text[: found.start()].rstrip(" \t")
+        is_repeat = self.follows(kind) and self.tokens[-1].value == value
+        if kind in ("SIGN", "TIMES") and is_repeat and before.endswith(BREAK):
+            return found.end()  # Russian typesetting ends a line with the sign that begins the next
+        return self.emit(kind, value, *found.span())
+
+    def number(self, found: re.Match[str]) -> int:
+        start, digits = found.start(), found["digits"]
+        if self.awaits_digit() and digits[0].isdigit():
+            return self.emit("NUMBER", digits[0], start, start + 1)  # \frac12
+        _, place, function = self.opened[-1] if self.opened else ("", 0, "")
+        takes_several = function in ("min", "max", "mod") and "," in digits
+        if takes_several and comma_separates(digits, function, self.plain.text[place:]):
+            whole = digits.partition(",")[0]
+            return self.emit("NUMBER", whole, start, start + len(whole))
+        value, end = read_number(found, self.names, raised=self.follows("POWER"))
+        return self.emit("NUMBER", value, start, end)
+
+    def awaits_digit(self) -> bool:
+        kinds = [token.kind for token in self.tokens[-2:]]
+        return self.follows("FRAC") or kinds in (["FRAC", "NUMBER"], ["FRAC", "NAME"])
+
+    def word(self, found: re.Match[str]) -> int:
+        word, places, joined = _letters(found)
+        call = self.next_character(found.end()) in ("(", "[", "{")
+        if word in KEYWORDS:
+            return self.emit(word.upper(), word, *found.span())
+        if word == "mod" and self.follows(*ENDS_OPERAND) and not call:
+            return self.emit("MOD", "mod", *found.span())
+        ways = self.names.splits(word, joined, call=call)
+        if self.names.exactly(word) or (word in FUNCTION_WORDS and (call or not ways)):
+            ways = [(word,)]
+        elif word in ANGLE_WORDS and self.follows(*ENDS_OPERAND):
+            if not ways:
+                return self.emit("ANGLE_UNIT", ANGLE_WORDS[word], *found.span())
+            ways = [*ways, (f"the unit {word}",)]
+        elif word in OTHER_FUNCTIONS and call and ways:
+            ways = [*ways, (f"the function {word}, which is not known here",)]
+        if not ways and self.label is not None:
+            return self.labelled_word(found.start())
+        if not ways:
+            return self.indexed_name(found, word)
+        if len(ways) > 1:
+            readings = " or ".join("*".join(way) for way in ways)
+            raise InputError(f"ambiguous: '{word}' may be {readings}")
+        end = self.emit_pieces(ways[0], [*places, found.end()])
+        last = self.tokens[-1]
+        if last.kind == "NAME" and last.value == self.label:
+            self.tokens[-1] = last._replace(value=labels.LABEL)
+            return self.after_label_arguments(end)
+        return self.after_arguments(end) if last.kind == "NAME" else end
+
+    def emit_pieces(self, pieces: tuple[str, ...], places: list[int]) -> int:
+        """`places` has the place of each letter, and then the end of the last."""
+        offset = 0
+        for piece in pieces:
+            start, offset = places[offset], offset + len(piece)
+            if name := self.names.exactly(piece):
+                self.emit("NAME", name, start, places[offset])
+            elif piece in PI_WORDS:
+                self.emit("PI", "pi", start, places[offset])
+            else:
+                self.emit("FUNCTION", FUNCTION_WORDS[piece], start, places[offset])
+        return places[-1]
+
+    def indexed_name(self, found: re.Match[str], word: str) -> int:
+        """Maple writes C1 as C[1]. Any other word that is not declared is refused."""
+        index = re.compile(r"\[([0-9]+)\]").match(self.plain.text, found.end())
+        if index and (name := self.names.exactly(word + index[1])):
+            return self.after_arguments(self.emit("NAME", name, found.start(), index.end()))
+        raise InputError(self.unknown_word(found.group(), word))
+
+    def after_arguments(self, at: int) -> int:
+        """In C1(n) the brackets only say what the `let` entry depends on."""
+        name, found = self.tokens[-1].value, _ARGUMENTS.match(self.plain.text, at)
+        if not found or name not in self.names.roles.uses:
+            return at
+        typed = found[1] or found[2] or ""
+        arguments = [self.names.find(part.strip()) or "" for part in typed.split(",")]
+        if not all(arguments) or not self.names.roles.are_arguments(name, arguments):
+            return at
+        self.tokens[-1] = self.tokens[-1]._replace(end=self.plain.span(at, found.end())[1])
+        return found.end()
+
+    def labelled_word(self, at: int) -> int:
+        """A word on the left side that is not made of declared names alone."""
+        found = _LABEL.match(self.plain.text, at)
+        assert found is not None
+        stem, subscript = found[1], found[2]
+        labels.check_subscript(found.group(), subscript, self.names)
+        raised = self.next_character(found.end()) == "^"
+        start, end = labels.label_span(stem, self.names, raised=raised)
+        if end < len(stem) and found.end() > found.end(1):
+            raise labels.two_readings(found.group(), f"{stem[:end]}*{found.group()[end:]}")
+        self.scan_letters(at, at + start)
+        if end == len(stem):
+            end = self.emit("NAME", labels.LABEL, at + start, found.end())
+            return self.after_label_arguments(end)
+        self.emit("NAME", labels.LABEL, at + start, at + end)
+        return self.scan_letters(at + end, found.end())
+
+    def scan_letters(self, start: int, end: int) -> int:
+        if found := _WORD.match(self.plain.text, start, end):
+            self.word(found)
+        return end
+
+    def after_label_arguments(self, at: int) -> int:
+        """Δ(n) is the measure at n, but Δ(2EF) may be that or a product."""
+        found = _ARGUMENTS.match(self.plain.text, at)
+        if not found:
+            return at
+        typed = found[1] or found[2] or ""
+        parts = [part.strip() for part in typed.split(",")]
+        if all(re.fullmatch(r"[^\W\d_](?:[^\WA-Z]|_\{\w+\})*|\d+", part) for part in parts):
+            return found.end()
+        cause = f"ambiguous: '{found.group().strip()}' on the left may be an argument or a factor"
+        raise InputError(f"{cause}; write * before it, or remove it")
+
+    def unknown_word(self, typed: str, word: str) -> str:
+        lost = re.fullmatch(r"(.*?\D)([0-9]+)", typed)
+        if lost and self.names.splits(lost[1], set(), call=False):
+            return (
+                f"unknown name '{typed}'; did you mean {lost[1]}^{lost[2]} or {lost[1]}*{lost[2]}?"
+            )
+        functions = [function for function in FUNCTION_WORDS.values() if len(word) > 2]
+        close = unknown("name", word, {*self.names.names, *functions})
+        if "did you mean" in close:
+            return close
+        return f"unknown name '{word[:60]}'; declared: {', '.join(self.names.names) or 'none'}"
+
+    def bracket(self, char: str, at: int) -> int:
+        inside_bars = bool(self.opened) and self.opened[-1][0] == "|"
+        if char in CLOSERS and not (char == "|" and inside_bars and self.follows(*ENDS_OPERAND)):
+            if char in FENCES:
+                self.emit("FUNCTION", FENCES[char], at, at + 1)
+            self.opened.append(
+                (char, at, self.tokens[-1].value if self.follows("FUNCTION") else "")
+            )
+            if len(self.opened) > limits.NESTING:
+                raise InputError(f"brackets nest past the limit of {limits.NESTING}")
+            return self.emit("OPEN", char, at, at + 1)
+        if not self.opened:
+            raise InputError(f"this '{char}' closes nothing; remove it or open it earlier")
+        bracket, _, _ = self.opened.pop()
+        if CLOSERS[bracket] != char:
+            raise InputError(f"'{bracket}' is closed by '{char}'; write '{CLOSERS[bracket]}'")
+        return self.emit("CLOSE", char, at, at + 1)
+
+
+def _letters(found: re.Match[str]) -> tuple[str, list[int], set[int]]:
+    """A word without its subscript marks, each letter's place, and where it may not be cut."""
+    letters, places, joined = "", [], set()
+    braced = False
+    for place, char in enumerate(found.group(), found.start()):
+        if char in "{}":
+            braced = char == "{"
+        elif char == "_" or braced:
+            joined.add(len(letters))
+        if char.isalnum():
+            letters += char
+            places.append(place)
+    return letters, places, joined
