@@ -118,7 +118,7 @@ def test_a_word_with_two_cuts_is_ambiguous():
         ("a + * b", "not expected", 5),
         ("a +", "ends too early", 4),
         (r"a + \frak{a}{b}", r"did you mean '\frac'", 5),
-        ("EFΔ = a", "not a plain label", 1),
+        ("Δ + h = a", "the left side must be one letter", 1),
         ("__import__('os')", "no meaning", 1),
         ("mod(n)", "takes 2", 1),
     ],

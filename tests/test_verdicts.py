@@ -89,7 +89,11 @@ def test_a_slip_is_named_in_place(slip, edit):
 def test_two_slips_stay_a_mismatch_with_both_terms_named():
     result = check(FRAME, let=TABLE | {"A": "n(2n^2+5)/3", "C": "n+1"})
     assert (result.verdict, result.edit) == ("mismatch", None)
-    assert result.faults == ("printed - exact = P(4n a³ + 3c³)/(6b² EF), c = √(a² + b²)",)
+    assert result.faults == (
+        "at n = 1, A is 7/3 and should be 1",
+        "at n = 1, C is 2 and should be 1",
+    )
+    assert result.right_entries == {"A": "n*(2*n**2 + 1)/3", "C": "n"}
     assert check(result.right).verdict == "match"
 
 

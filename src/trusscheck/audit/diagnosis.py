@@ -91,9 +91,18 @@ class _Account:
         return not all(is_zero(self.row(point).missing) for point in self.points)
 
     @property
+    def wrong_terms(self) -> int:
+        return sum(self.first_wrong(place) is not None for place in range(len(self.terms)))
+
+    @property
     def slips(self) -> int:
-        wrong = sum(self.first_wrong(place) is not None for place in range(len(self.terms)))
-        return len(self.lengths) + wrong + self.is_short + (self.anchor is not None)
+        return len(self.lengths) + self.wrong_terms + self.is_short + (self.anchor is not None)
+
+    @property
+    def is_plausible(self) -> bool:
+        """A factor that varies with the count mends any one term, so it must mend them all."""
+        is_steady = len(unique(map(self.scale, self.points))) == 1
+        return is_steady or not self.wrong_terms or _common_divisor(self) is not None
 
 
 def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | None:
@@ -108,7 +117,8 @@ def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | Non
         for anchor in [None, *range(len(terms))]:
             account = _Account(changed, lengths, terms, row, points, anchor)
             with suppress(ZeroDivisionError):
-                accounts.append((account.slips, len(accounts), account))
+                if account.is_plausible:
+                    accounts.append((account.slips, len(accounts), account))
     return _told(min(accounts)[2]) if accounts else None
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
 
 from trusscheck.errors import InputError, unknown
 from trusscheck.notation.tree import TRIGONOMETRY
@@ -100,6 +101,7 @@ _PIECE = re.compile(
     """.replace("LAYOUTS", _LAYOUTS).replace("SWALLOWED", _SWALLOWED_WORDS),
     re.VERBOSE | re.DOTALL,
 )
+_ALREADY_PLAIN = re.compile(r"(?:[A-Za-z0-9ʘ +\-*/^(),]|\.(?![A-Za-z]))*+")
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ class Plain:
 
 
 def plain(text: str) -> Plain:
+    if _ALREADY_PLAIN.fullmatch(text):  # the search for an edit reads thousands of these
+        return Plain(text, tuple(pairwise(range(len(text) + 1))))
     characters: list[str] = []
     origins: list[tuple[int, int]] = []
     script = ""  # "<super>" or "<sub>" while inside a run of raised or lowered characters

@@ -1,8 +1,6 @@
 """Cut a formula into tokens. Every character is understood, or named in a refusal."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from trusscheck import limits
@@ -72,21 +70,11 @@ class _Scanner:
 
     def scan(self, at: int, end: int) -> None:
         text = self.plain.text
-        while at < end:
-            char = text[at]
-            with self.placing(at):
-                if char.isspace():
-                    at += 1
-                elif found := NUMBER.match(text, at, end):
-                    at = self.number(found)
-                elif found := _WORD.match(text, at, end):
-                    at = self.word(found)
-                elif char in CLOSERS or char in CLOSERS.values():
-                    at = self.bracket(char, at)
-                elif found := _OPERATOR.match(text, at, end):
-                    at = self.operator(found)
-                else:
-                    raise InputError(f"the character {char!r} has no meaning in a formula")
+        try:
+            while at < end:
+                at = at + 1 if text[at].isspace() else self.token(at, end)
+        except InputError as error:
+            raise self.error(error.cause, at) from None
         if self.opened:
             bracket, place, _ = self.opened[-1]
             raise self.error(f"this '{bracket}' is never closed; add '{CLOSERS[bracket]}'", place)
@@ -94,12 +82,18 @@ class _Scanner:
     def error(self, cause: str, at: int) -> InputError:
         return InputError(cause, text=self.typed, at=self.plain.origins[at][0])
 
-    @contextmanager
-    def placing(self, at: int) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self.error(error.cause, at) from None
+    def token(self, at: int, end: int) -> int:
+        """Read the token that starts here, and return where it ends."""
+        text, char = self.plain.text, self.plain.text[at]
+        if char in CLOSERS or char in CLOSERS.values():
+            return self.bracket(char, at)
+        if found := _OPERATOR.match(text, at, end):
+            return self.operator(found)
+        if found := NUMBER.match(text, at, end):
+            return self.number(found)
+        if found := _WORD.match(text, at, end):
+            return self.word(found)
+        raise InputError(f"the character {char!r} has no meaning in a formula")
 
     def emit(self, kind: str, value: str, start: int, end: int) -> int:
         self.tokens.append(Token(kind, value, *self.plain.span(start, end)))
@@ -121,8 +115,8 @@ class _Scanner:
                 self.tokens.clear()
             case [labels.LABEL, name] if len(name) == 1:  # Δl is an elongation
                 typed = self.plain.text[: equals.start()].strip()
-                with self.placing(0):
-                    raise labels.two_readings(typed, f"{typed[:-1].strip()}*{name}")
+                product = f"{typed[:-1].strip()}*{name}"
+                raise self.error(labels.two_readings(typed, product).cause, 0)
             case _:
                 self.emit("EQUALS", "=", *equals.span())
 

@@ -149,9 +149,8 @@ def _mended(printed: Printed, exact: Number, series: Series) -> str | None:
     tail = f"e{exponent}" if exponent else ""
     # Dropping the last digit would mend any wrong one, and says nothing.
     texts = [slip + tail for slip in common.number_slips(mantissa) if slip != mantissa[:-1]]
-    texts += [
-        f"{mantissa}e{power}" for power in (common.number_slips(exponent) if exponent else ())
-    ]
+    powers = [*common.number_slips(exponent), "0"] if exponent else []
+    texts += [f"{mantissa}e{power}" for power in powers]
     found: list[tuple[bool, int, str]] = []
     for slip in (Printed(text) for text in texts if abs(Decimal(text).adjusted()) < 1000):
         how = _agreement(slip, exact, None, series)
