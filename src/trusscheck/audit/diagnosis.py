@@ -30,6 +30,7 @@ from trusscheck.notation.writing import written
 from trusscheck.study.display import brief, spelt_out
 
 LONGEST = 300  # characters; a longer difference explains nothing
+LONGEST_RATIO = 20
 COUNTS_COMPARED = 8
 MOST_LENGTH_TRIALS = 30
 _NO_ANSWER = (Undecided, InputError, ArithmeticError)
@@ -238,8 +239,8 @@ def _difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[str, 
     if witness.printed is None:
         return (f"{at}it divides by zero or has no real value",)
     with suppress(*_NO_ANSWER):
-        if ratio := _constant_ratio(formula, scope):
-            return (f"the printed value is {brief(ratio)} times the exact one",)
+        if ratio := _steady_ratio(formula, scope):
+            return (f"the printed value is {ratio} times the exact one",)
         gap = formula.value(series.at(point)) - sample(series, point)
         general = scope.form and point and _general_difference(formula, scope.form)
         text = general or f"{at}printed - exact = {spelt_out(gap)}"
@@ -247,7 +248,8 @@ def _difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[str, 
     return ()
 
 
-def _constant_ratio(formula: Formula, scope: Scope) -> Number | None:
+def _steady_ratio(formula: Formula, scope: Scope) -> str | None:
+    """Printed over exact, if that is short and the same at every count."""
     series = scope.series
     ratios: list[Number] = []
     for point in scope.points:
@@ -257,8 +259,12 @@ def _constant_ratio(formula: Formula, scope: Scope) -> Number | None:
                 ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
             if len(ratios) > 1:
                 return None
-    is_plain = ratios and is_constant(ratios[0]) and not isinstance(ratios[0], arb)
-    return ratios[0] if is_plain and ratios[0] != 1 else None
+    if not ratios or isinstance(ratio := ratios[0], arb) or is_zero(ratio) or ratio == 1:
+        return None
+    if is_constant(ratio):
+        return brief(ratio)
+    text = spelt_out(ratio)
+    return text if len(text) <= LONGEST_RATIO and not {*"+-"} & {*text[1:]} else None
 
 
 def _general_difference(formula: Formula, form: ClosedForm) -> str | None:

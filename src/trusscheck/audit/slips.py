@@ -30,6 +30,8 @@ class Slip:
     def applied(self, text: str, filler: str = "") -> str:
         new = self.new.replace(HOLE, filler or f" {HOLE} ")
         before, after = text[: self.start], text[self.end :]
+        if not new and after[:1] in ("", " ", ")"):
+            before = before.rstrip(" ")
         # Keep apart what would otherwise run together into another token.
         left = " " if _runs_together(before[-1:], (new or after)[:1]) else ""
         right = " " if new and _runs_together(new[-1:], after[:1]) else ""
