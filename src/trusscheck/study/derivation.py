@@ -1,10 +1,11 @@
 """A closed form with all that is said about it: recurrences, mechanisms, and the evidence."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
+from trusscheck.algebra.surd import Undefined, is_zero
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, span_of, valid_counts
 from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid
@@ -15,8 +16,11 @@ from trusscheck.exact.samples import MECHANISM, Gap, sample
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import trial_sizes
 from trusscheck.model.truss import Fact
+from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.grammar import parse
+from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_latex, as_python, as_text
-from trusscheck.notation.tree import Node
+from trusscheck.notation.tree import Node, plus, times
 from trusscheck.notation.writing import written
 from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import brief
@@ -124,6 +128,28 @@ def summary(form: ClosedForm) -> Derivation:
         {},
         mechanism_rule(form),
     )
+
+
+def with_exceptions(form: ClosedForm, points: Iterable[Point]) -> Node | None:
+    """One formula that is also right at those of the `points` that break the pattern.
+
+    Each adds a term that is zero at every other count. None where that cannot be written.
+    """
+    series, whole = form.series, present_form(form).whole
+    terms = [whole]
+    for point in (point for point in points if not form.holds_at(point)):
+        try:
+            gap = sample(series, point) - exactly(whole)(series.at(point))
+        except (ZeroDivisionError, Undefined):
+            return None
+        if is_zero(gap):
+            continue
+        if len(point) > 1:  # with two counts, the exceptions may fill a whole row
+            return None
+        (index,), names = series.indices, Vocabulary(series.indices)
+        only_here = parse(f"max(0, 1 - abs({index} - {point[0]}))", names)
+        terms.append(times([only_here, present(gap).whole]))
+    return plus(terms)
 
 
 def derivation(series: Series) -> Derivation:

@@ -26,6 +26,7 @@ from trusscheck.model.series import Point
 from trusscheck.model.sizes import irregular_sizes
 from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_python
+from trusscheck.study.derivation import with_exceptions
 
 
 def check(claim: Claim, options: Options) -> Outcome:
@@ -73,6 +74,7 @@ def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Optio
     confirm_printed(formula, point, sizes, witness.printed)
     confirmed = confirm_value(series, point, sizes, witness.exact, options, witness.printed)
     derived = common.derived(scope)
+    right = with_exceptions(scope.form, scope.points) if derived and scope.form else None
     return Outcome(
         Verdict.MISMATCH,
         "the formula is wrong",
@@ -85,7 +87,7 @@ def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Optio
             confirmed.value,
         ),
         derived=derived,
-        right=derived.formula if derived else None,
+        right=as_python(right) if right else None,
     )
 
 
