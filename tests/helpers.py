@@ -17,6 +17,24 @@ CROSSED = (
   { ends = ["L[i]", "U[i+1]"], for = "i = 0..n-1" },
   { ends = ["U[i]", "L[i+1]"], for = "i = n..2n-1" },""",
 )
+VEE = """
+format = 1
+symbols = ["l", "t", "P", "EF"]
+stiffness = "EF"
+joints = [
+  { name = "O", at = [0, 0] },
+  { name = "A", at = ["-l cos(t)", "l sin(t)"] },
+  { name = "B", at = ["l cos(t)", "l sin(t)"] },
+]
+bars = [{ ends = ["O", "A"] }, { ends = ["O", "B"] }]
+supports = [{ joint = "A", fix = "xy" }, { joint = "B", fix = "xy" }]
+[loads]
+centre = [{ joint = "O", force = [0, "-P"] }]
+[measures]
+deflection = { joint = "O", along = [0, -1] }
+chord = { bar = ["O", "A"] }
+span = { distance = ["A", "B"] }
+"""
 
 
 def write(name, text):
@@ -61,3 +79,17 @@ def program(package, *names):
     """A missing program fails the test: a skip would hide that nothing was tested."""
     found = next(filter(None, map(shutil.which, names)), None)
     return found or pytest.fail(f"{names[0]} is not on PATH; on Debian: apt install {package}")
+
+
+def chord(formula, model="pratt", **options):
+    """Check a formula for the Pratt truss's chord force, which is -P n a/(2b)."""
+    return check(formula, model, **{"measure": "chord", **options})
+
+
+def vee(*changes):
+    """Write two bars of length l at the angle t to the level, which carry P between them."""
+    text = VEE
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return write("vee.toml", text)

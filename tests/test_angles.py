@@ -1,0 +1,71 @@
+"""Angles: their units and their ranges."""
+
+import math
+
+import pytest
+from helpers import check, chord, vee
+
+import trusscheck
+from trusscheck import InputError
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+def force(angle, model=None):
+    let = {"t": angle, "l": 1, "P": 1}
+    return trusscheck.solve(model or vee(), measure="chord", let=let).value
+
+
+@pytest.mark.parametrize("angle", ["30°", r"30^\circ", r"30^{\circ}", "30 deg", "30º", "pi/6"])
+def test_degrees(angle):
+    assert force(angle) == 1
+
+
+def test_a_small_plain_number_is_in_radians():
+    assert force("0.5") == pytest.approx(1 / (2 * math.sin(0.5)))
+
+
+@pytest.mark.parametrize("angle", [30, "22.5", "5"])
+def test_a_plain_number_that_may_be_degrees_is_refused(angle):
+    with pytest.raises(InputError, match="in degrees or in radians"):
+        force(angle)
+
+
+@pytest.mark.parametrize(
+    "line", ['if = "t < 90"', "ranges = { t = [20, 70] }"], ids=["if", "ranges"]
+)
+def test_so_is_a_plain_bound(line):
+    with pytest.raises(InputError, match="in degrees or in radians"):
+        chord("P/(2sin(t))", vee(("stiffness =", f"{line}\nstiffness =")))
+
+
+@pytest.mark.parametrize(
+    ("line", "sign"),
+    [
+        ("", 1),
+        ('if = "pi/2 < t < pi"', -1),
+        ('if = "t > 90°"', -1),
+        ('ranges = { t = ["100°", "170°"] }', -1),
+        ("ranges = { t = [2, 3] }", -1),
+    ],
+)
+def test_the_range_decides_the_sign_of_the_cosine(line, sign):
+    model = vee(("stiffness =", f"{line}\nstiffness ="))
+    right, wrong = (check(f"{2 * s} l cos(t)", model, measure="span") for s in (sign, -sign))
+    assert (right.verdict, wrong.verdict) == ("match", "typo")
+
+
+def test_a_claims_own_condition_sets_the_range():
+    assert check("-2l cos(t)", vee(), measure="span", condition="t > pi/2").verdict == "match"
+
+
+def test_a_range_over_two_quadrants_takes_neither_sign():
+    model = vee(("stiffness =", 'if = "0 < t < pi"\nstiffness ='))
+    verdicts = [check(f"{k} l cos(t)", model, measure="span").verdict for k in (2, -2)]
+    assert "match" not in verdicts
+
+
+def test_a_formula_in_mixed_functions_of_an_angle_is_decided():
+    text = "P a(A/tan(t)^2 + n tan(t) + n/(cos(t)*sin(t)^2))/(2EF)"
+    let = {"b": "a tan(t)", "A": "n(2n^2+1)/3"}
+    assert check(text, symbols=["t"], let=let).verdict == "match"
