@@ -12,6 +12,7 @@ test: .tox/runner/installed  ## Tests, lint, types, import rules, and the instal
 benchmarks: .venv/installed  ## The figures in docs/performance.md
 	.venv/bin/python benchmarks/detector.py
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/soundness.py
 
 schemas: .venv/installed  ## After a change to the keys of either kind of file
 	.venv/bin/trusscheck schema family > schemas/family.schema.json

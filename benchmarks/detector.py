@@ -3,58 +3,70 @@
 import argparse
 import os
 import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
-from synthetic import misprints, rewritings
+from synthetic import double_slips, dropped_terms, misprints, other_conventions, rewritings
 
 from trusscheck.audit.results import Options
 from trusscheck.audit.tasks import judge
 
-MAKERS = {"misprints": misprints, "rewritings": rewritings}
+# How each group is made, and how many are seeded at most.
+GROUPS = {
+    "single slips": (misprints, 1080),
+    "double slips": (double_slips, 120),
+    "dropped terms": (dropped_terms, 120),
+    "conventions": (other_conventions, 120),
+    "rewritings": (rewritings, 240),
+}
 
 
-def verdicts(
-    which: str, seed: int, total: int, part: int = 0, parts: int = 1
-) -> list[tuple[str, str, str]]:
-    """The kind, the verdict and a description of every `parts`-th variant."""
-    variants = islice(MAKERS[which](seed), part, total, parts)
-    judged = ((v, judge(v.claim, Options())) for v in variants)
-    return [(v.kind, str(r.verdict), f"{r.file} {r.id}: {v.text} {r.reason}") for v, r in judged]
+class Row(NamedTuple):
+    kind: str
+    is_accused: bool
+    is_explained: bool
+    text: str
+
+
+def rows(group: str, seed: int, total: int, part: int = 0, parts: int = 1) -> list[Row]:
+    """Judge every `parts`-th variant."""
+    found = []
+    for variant in islice(GROUPS[group][0](seed), part, total, parts):
+        result = judge(variant.claim, Options())
+        said = result.edit or result.right_entries or result.faults or result.reason
+        text = f"{result.file} {result.id}: {variant.text} | {result.verdict} {said}"
+        is_accused = result.verdict in ("typo", "mismatch")
+        found.append(Row(variant.kind, is_accused, variant.is_explained(result), text))
+    return found
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--misprints", type=int, default=1080)
-    parser.add_argument("--rewritings", type=int, default=240)
+    for group, (_, total) in GROUPS.items():
+        parser.add_argument(f"--{group.replace(' ', '-')}", dest=group, type=int, default=total)
     parser.add_argument("--seed", type=int, default=0)
-    given, parts = parser.parse_args(), os.cpu_count() or 1
-    rows = {}
+    given, parts = vars(parser.parse_args()), os.cpu_count() or 1
+    print("| Synthetic change | Seeded | Accused | Explained |\n| --- | --- | --- | --- |")
+    is_sound = True
     with ProcessPoolExecutor(parts) as pool:
-        for which in MAKERS:
-            jobs = [
-                pool.submit(verdicts, which, given.seed, getattr(given, which), part, parts)
-                for part in range(parts)
-            ]
-            rows[which] = [row for job in jobs for row in job.result()]
-    slips = Counter((kind, verdict) for kind, verdict, _ in rows["misprints"])
-    print("| Synthetic slip | Seeded | Caught | Repaired |\n| --- | --- | --- | --- |")
-    totals = [0, 0, 0]
-    for kind in sorted({kind for kind, _ in slips}):
-        seeded = sum(n for (k, _), n in slips.items() if k == kind)
-        line = [seeded, slips[kind, "typo"] + slips[kind, "mismatch"], slips[kind, "typo"]]
-        totals = [a + b for a, b in zip(totals, line, strict=True)]
-        print(f"| {kind} | {' | '.join(map(str, line))} |")
-    print(f"| all | {' | '.join(map(str, totals))} |\n")
-    matched = sum(verdict == "match" for _, verdict, _ in rows["rewritings"])
-    print(f"Rewritings that match: {matched} of {len(rows['rewritings'])}")
-    for which, wanted in (("misprints", "typo"), ("rewritings", "match")):
-        for kind, verdict, text in rows[which]:
-            if verdict != wanted:
-                print(f"  {verdict} ({kind}) {text[:300]}")
-    seeded, caught, repaired = totals
-    return int(caught < seeded or repaired < 0.95 * seeded or matched < len(rows["rewritings"]))
+        for group in GROUPS:
+            judged = partial(rows, group, given["seed"], given[group], parts=parts)
+            found = [row for share in pool.map(judged, range(parts)) for row in share]
+            kinds = sorted({row.kind for row in found})
+            for kind in kinds if len(kinds) > 1 else ():
+                print(_line(kind, [row for row in found if row.kind == kind]))
+            print(_line(f"**{group}**", found), flush=True)
+            for row in (row for row in found if not row.is_explained):
+                print(f"not explained ({row.kind}) {row.text[:400]}", file=sys.stderr)
+            is_sound &= all(row.is_accused == (group != "rewritings") for row in found)
+    return int(not is_sound)
+
+
+def _line(name: str, found: list[Row]) -> str:
+    accused, explained = (sum(row[column] for row in found) for column in (1, 2))
+    return f"| {name} | {len(found)} | {accused} | {explained} |"
 
 
 if __name__ == "__main__":

@@ -5,23 +5,25 @@ shares code with the repair search or with the exact check.
 """
 
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import count, product
+from itertools import product
 from random import Random
 
 import mpmath
 import sympy
+from slips import SLIPS, without_a_term
 
 from trusscheck.audit.claims import Claim, read_claim
+from trusscheck.audit.results import Result
 from trusscheck.audit.sources import read_files
 from trusscheck.errors import InputError
 from trusscheck.files.bundled import claim_files
 from trusscheck.notation.symbolic import to_sympy
 
-NAME = r"(?<![A-Za-z])(?!sqrt|cos)(?:EF|C\d|[A-Za-z])(?![A-Za-z])"
-NUMBER = r"(?<![A-Za-z\d])\d+"
+TRIES = 300  # for a new variant of one kind, before that kind is taken to be used up
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Variant:
     kind: str
     text: str
     claim: Claim
+    is_explained: Callable[[Result], bool]  # whether a result says just what was seeded
 
 
 @cache
@@ -39,44 +42,137 @@ def right_formulas() -> list[Claim]:
 
 
 def misprints(seed: int) -> Iterator[Variant]:
-    """Endless and distinct. Slips that change no value, or that cannot be read, are left out."""
-    random, seen = Random(seed), set()
-    kinds = list(SLIPS)
-    for turn in count():
-        kind = kinds[turn % len(kinds)]
-        for _ in range(50):
-            claim = random.choice(right_formulas())
-            formula = claim.formulas["formula"]
-            entries = {
-                e: t for e, (t, _) in formula.entries.items() if e not in claim.series.lets.trees
+    """One slip. An edit explains it by restoring the seeded entry, or that entry's equal."""
+
+    def made(kind: str, random: Random, claim: Claim) -> Variant | None:
+        entries = _entries(claim)
+        (entry,) = random.choices(list(entries), [len(text) for text in entries.values()])
+
+        def is_explained(result: Result) -> bool:
+            edit = result.edit
+            is_in_place = edit is not None and edit.entry == (entry or "formula")
+            return is_in_place and _restores(claim, {entry: edit.text})
+
+        text = SLIPS[kind](random, entries[entry], claim.setting.names.names)
+        return _wrong(kind, claim, {entry: text}, is_explained)
+
+    return _distinct(seed, [partial(made, kind) for kind in SLIPS])
+
+
+def double_slips(seed: int) -> Iterator[Variant]:
+    """A slip in each of two `let` entries. `right_entries` must restore those two and no other."""
+
+    def made(random: Random, claim: Claim) -> Variant | None:
+        entries, names = _entries(claim), claim.setting.names.names
+        if len(entries) < 3:
+            return None
+        chosen = random.sample([entry for entry in entries if entry], 2)
+        texts = {e: random.choice([*SLIPS.values()])(random, entries[e], names) for e in chosen}
+
+        def is_explained(result: Result) -> bool:
+            right = result.right_entries
+            return right.keys() == texts.keys() and _restores(claim, right)
+
+        each_counts = all(_wrong("", claim, {e: text}, is_explained) for e, text in texts.items())
+        return _wrong("two slips", claim, texts, is_explained) if each_counts else None
+
+    return _distinct(seed, [made])
+
+
+def dropped_terms(seed: int) -> Iterator[Variant]:
+    """The only fault named must be a missing term, and that term must restore the formula."""
+
+    def made(random: Random, claim: Claim) -> Variant | None:
+        text = without_a_term(random, claim.table.formula)
+
+        def is_explained(result: Result) -> bool:
+            head, _, rest = "; ".join(result.faults).partition(": ")
+            if head != "a term is missing" or ";" in rest:
+                return False
+            term, *lengths = rest.split(", ")
+            for name, _, root in (length.partition(" = ") for length in lengths):
+                term = re.sub(rf"(?<![A-Za-z]){name}(?![A-Za-z\d])", f"({root})", term)
+            return _restores(claim, {"": f"{text} + ({term})"})
+
+        return _wrong("dropped term", claim, {"": text}, is_explained)
+
+    return _distinct(seed, [made])
+
+
+def other_conventions(seed: int) -> Iterator[Variant]:
+    """A right formula in another convention. `holds_with` must turn it back."""
+
+    def made(kind: str, random: Random, claim: Claim) -> Variant | None:
+        right = _expression(claim)
+        names = {str(symbol): symbol for symbol in right.free_symbols}
+        if not (change := CONVENTIONS[kind](random, claim, names)):
+            return None
+        printed = right.subs(change, simultaneous=True)
+
+        def is_explained(result: Result) -> bool:
+            back = {
+                names.get(k): sympy.sympify(x, names) for k, x in (result.holds_with or {}).items()
             }
-            (entry,) = random.choices(list(entries), [len(text) for text in entries.values()])
-            text = SLIPS[kind](random, entries[entry], claim.setting.names.names)
-            if text is None or (key := (claim.file, claim.id, entry, text)) in seen:
-                continue
-            seen.add(key)
-            try:
-                slipped = _with(claim, {entry: text})
-            except InputError:
-                continue
-            if _differs(claim, slipped):
-                yield Variant(kind, f"{entry or 'formula'} = {text}", slipped)
-                break
+            mended = printed.subs({k: x for k, x in back.items() if k}, simultaneous=True)
+            return bool(back) and not _differ(right, mended)
+
+        return _wrong(kind, claim, {"": str(printed)}, is_explained)
+
+    return _distinct(seed, [partial(made, kind) for kind in CONVENTIONS])
 
 
 def rewritings(seed: int) -> Iterator[Variant]:
-    """Endless and distinct: another algebraic form, in another notation."""
-    random, seen = Random(seed), set()
-    while True:
-        claim = random.choice(right_formulas())
+    """Another algebraic form, in another notation. It must match."""
+
+    def made(random: Random, claim: Claim) -> Variant:
         form, notation = random.choice(list(FORMS)), random.choice(list(NOTATIONS))
         text = NOTATIONS[notation](FORMS[form](_expression(claim), _indices(claim)))
-        if (key := (claim.file, claim.id, text)) not in seen:
-            seen.add(key)
-            yield Variant(f"{form}, {notation}", text, _with(claim, {"": text}))
+        return Variant("rewriting", text, _with(claim, {"": text}), lambda r: r.verdict == "match")
+
+    return _distinct(seed, [made])
 
 
-def _with(claim: Claim, texts: dict[str, str]) -> Claim:
+def _distinct(seed: int, makers: list[Callable]) -> Iterator[Variant]:
+    """The makers take turns, each until it finds nothing new."""
+    random, seen, queue = Random(seed), set(), deque(makers)
+    while queue:
+        maker = queue.popleft()
+        for _ in range(TRIES):
+            variant = maker(random, random.choice(right_formulas()))
+            if (
+                variant
+                and (key := (variant.claim.file, variant.claim.id, variant.text)) not in seen
+            ):
+                seen.add(key)
+                queue.append(maker)
+                yield variant
+                break
+
+
+def _wrong(kind: str, claim: Claim, texts: dict, is_explained: Callable) -> Variant | None:
+    """None if the change was not made, cannot be read, or changes no value."""
+    if None in texts.values():
+        return None
+    try:
+        changed = _with(claim, texts)
+    except InputError:
+        return None
+    text = "; ".join(f"{entry or 'formula'} = {text}" for entry, text in texts.items())
+    is_wrong = _differ(_expression(claim), _expression(changed))
+    return Variant(kind, text, changed, is_explained) if is_wrong else None
+
+
+def _restores(claim: Claim, texts: Mapping[str, str]) -> bool:
+    """Whether each text equals the right claim's own entry."""
+    mended = _with(claim, texts)
+    return not any(_differ(_expression(claim, e), _expression(mended, e)) for e in texts)
+
+
+def _entries(claim: Claim) -> dict[str, str]:
+    return {entry: text for entry, (text, _) in claim.formulas["formula"].own_entries.items()}
+
+
+def _with(claim: Claim, texts: Mapping[str, str]) -> Claim:
     let = {**claim.table.let, **{name: text for name, text in texts.items() if name}}
     table = claim.table.model_copy(
         update={"let": let, "formula": texts.get("", claim.table.formula)}
@@ -84,84 +180,62 @@ def _with(claim: Claim, texts: dict[str, str]) -> Claim:
     return read_claim(table, claim.file, claim.source, lambda _: claim.series.family)
 
 
-def _expression(claim: Claim) -> sympy.Expr:
-    formula = claim.formulas["formula"]
-    return to_sympy(formula.lets.inline(formula.tree), claim.series.indices)
+def _expression(claim: Claim, entry: str = "") -> sympy.Expr:
+    lets = claim.setting.lets
+    tree = lets.trees[entry] if entry else claim.formulas["formula"].tree
+    return to_sympy(lets.inline(tree), claim.series.indices)
 
 
 def _indices(claim: Claim) -> list[sympy.Symbol]:
     return [sympy.Symbol(name, positive=True, integer=True) for name in claim.series.indices]
 
 
-def _differs(right: Claim, slipped: Claim) -> bool:
-    first, second = _expression(right), _expression(slipped)
+def _differ(first: sympy.Expr, second: sympy.Expr) -> bool:
     symbols = sorted(first.free_symbols | second.free_symbols, key=str)
+    counts = [symbol for symbol in symbols if symbol.is_integer]
     sizes = {s: sympy.Float(0.6 + 0.137 * i, 40) for i, s in enumerate(symbols) if not s.is_integer}
-    for point in product(range(2, 6), repeat=len(right.series.indices)):
-        values = {**sizes, **dict(zip(_indices(right), map(sympy.Integer, point), strict=True))}
+    for point in product(range(2, 6), repeat=len(counts)):
+        values = {**sizes, **dict(zip(counts, map(sympy.Integer, point), strict=True))}
         gap = (first.xreplace(values) - second.xreplace(values)).evalf(40)
         if not gap.is_finite or abs(gap) > mpmath.mpf("1e-20"):
             return True
     return False
 
 
-def _replace(pattern: str, new, random: Random, text: str, names) -> str | None:
-    if not (places := list(re.finditer(pattern, text))):
-        return None
-    found = random.choice(places)
-    return text[: found.start()] + new(random, found.group(), names) + text[found.end() :]
+def _one_of(group: Callable[[Claim], Iterable[str]], *changes: Callable) -> Callable:
+    def change(random: Random, claim: Claim, names: dict) -> dict:
+        found = [names[name] for name in sorted(group(claim)) if name in names]
+        return {(old := random.choice(found)): random.choice(changes)(old)} if found else {}
+
+    return change
 
 
-def _digit(random: Random, number: str, _) -> str:
-    at, digit = random.randrange(len(number)), random.choice("123456789")
-    ways = [number[:at] + digit + number[at + 1 :]] * 3 + [number[:at] + digit + number[at:]]
-    return random.choice(ways + [number[::-1], number[:at] + number[at + 1 :]] * (len(number) > 1))
+def _exchanged(random: Random, claim: Claim, names: dict) -> dict:
+    sizes = [names[name] for name in sorted(claim.series.family.sizes) if name in names]
+    pair = random.sample(sizes, 2) if len(sizes) > 1 else []
+    return dict(zip(pair, reversed(pair), strict=True))
 
 
-def _bracket(random: Random, text: str, _) -> str | None:
-    """Lose a pair, add a pair, or move one bracket past a neighbouring term."""
-    pairs, stack = [], []
-    for at, char in enumerate(text):
-        if char == "(":
-            stack.append(at)
-        elif char == ")":
-            pairs.append((stack.pop(), at))
-    way = random.choice(["lost", "moved", "moved", "stray"])
-    if way == "stray":
-        return _replace(
-            r"\w+(\^\d)? ?[+-] ?\w+", lambda _, terms, __: f"({terms})", random, text, ()
-        )
-    if not pairs:
-        return None
-    start, end = random.choice(pairs)
-    if way == "lost":
-        return f"{text[:start]} {text[start + 1 : end]} {text[end + 1 :]}"
-    rest = text[:end] + text[end + 1 :]
-    stops = [m.start() for m in re.finditer(r"(?<=[\w)]) ?[+\-/]|$", rest) if m.start() > start + 1]
-    stop = random.choice(sorted(stops, key=lambda stop: abs(stop - end))[:3])
-    return f"{rest[:stop]}){rest[stop:]}"
+def _total_load(_: Random, claim: Claim, names: dict) -> dict:
+    """Where the number of equal forces grows evenly with the one index."""
+    if len(claim.series.indices) != 1 or "P" not in names:
+        return {}
+    loads = [claim.series.case((count,)).forces.values() for count in (2, 3, 4)]
+    second, third, fourth = map(len, loads)
+    if third - second != fourth - third or third == second or len({*map(str, loads[0])}) > 1:
+        return {}
+    return {names["P"]: names["P"] / (second + (third - second) * (_indices(claim)[0] - 2))}
 
 
-def _factor(random: Random, names) -> str:
-    return random.choice([*"23456", *names])
-
-
-SLIPS = {
-    "digit": partial(_replace, rf"(?<!\^){NUMBER}", _digit),
-    "sign": partial(_replace, r"[+-]", lambda _, sign, __: "+" if sign == "-" else "-"),
-    "exponent": partial(_replace, r"\^\d", lambda r, *_: r.choice(["", "^2", "^3", "^4", "^5"])),
-    "letter": partial(_replace, NAME, lambda r, _, names: f" {r.choice(names)} "),
-    "bracket": _bracket,
-    "lost factor": partial(
-        _replace, rf"(?<![\^/])({NUMBER}|{NAME}(\^\d)?)(?= ?[A-Za-z(])", lambda *_: ""
+CONVENTIONS = {
+    "shifted count": _one_of(lambda c: c.series.indices, lambda n: n + 1, lambda n: n - 1),
+    "half or whole span": _one_of(lambda c: c.series.indices, lambda n: 2 * n, lambda n: n / 2),
+    "panel of 2a or a/2": _one_of(
+        lambda c: c.series.family.sizes, lambda a: 2 * a, lambda a: a / 2
     ),
-    "stray factor": partial(
-        _replace, rf"(?<![\^/]){NAME}", lambda r, x, names: f" {_factor(r, names)} {x}"
-    ),
-    "lost denominator": partial(_replace, r"/\d+", lambda *_: ""),
-    "stray denominator": partial(
-        _replace, r"(?<=[\w)])(?= ?[+-]|\)|$)", lambda r, _, names: f"/{_factor(r, names)}"
-    ),
+    "sizes exchanged": _exchanged,
+    "opposite sign": _one_of(lambda _: "P", lambda load: -load),
+    "total load": _total_load,
 }
 
 

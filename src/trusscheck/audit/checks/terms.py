@@ -101,7 +101,8 @@ def _accusation(
         right=f"[{', '.join(map(brief, exact.values()))}]",
     )
     for edit, mended in coefficients.slips(listed[first]) if len(wrong) == 1 else ():
-        if _agreement(replace(claim, tolerance=None), mended, first, exact[first]) is not None:
+        strict = replace(claim, tolerance=None)  # within a tolerance, many edits would do
+        if all(_agreement(c, mended, first, exact[first]) is not None for c in (strict, claim)):
             reason = "one listed term is misprinted"
             return replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
     return outcome

@@ -78,7 +78,7 @@ def check(claim: Claim, options: Options) -> Outcome:
         ),
         right=decimal(exact, max(printed.digits, 6)),
     )
-    if mended := _mended(printed, exact, series):
+    if mended := _mended(printed, exact, claim.tolerance, series):
         reason = "the value is wrong, and one small edit makes it right"
         edit = Edit("value", printed.text, mended, mended)
         outcome = replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
@@ -143,7 +143,9 @@ def _noise(printed: Printed, exact: Number, series: Series, draw: Draw) -> str |
     return f"it differs by {gap:.0e}, which is a solver's rounding noise"
 
 
-def _mended(printed: Printed, exact: Number, series: Series) -> str | None:
+def _mended(
+    printed: Printed, exact: Number, tolerance: Tolerance | None, series: Series
+) -> str | None:
     """One slip away, and rounded if that can be. A short number is one slip from any other."""
     mantissa, _, exponent = printed.text.partition("e")
     tail = f"e{exponent}" if exponent else ""
@@ -156,7 +158,8 @@ def _mended(printed: Printed, exact: Number, series: Series) -> str | None:
         how = _agreement(slip, exact, None, series)
         is_sign = slip.value == -printed.value != 0
         is_telling = slip.digits >= FEWEST_DIGITS or is_sign or is_zero(exact - slip.value)
-        if how is not None and is_telling and "significant" not in how:
+        is_near = how is not None and "significant" not in how
+        if is_near and is_telling and _agreement(slip, exact, tolerance, series) is not None:
             found.append((bool(how), len(found), slip.text))
     return min(found)[2] if found else None
 
