@@ -7,11 +7,11 @@ import os
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from multiprocessing import Pool
 from pathlib import Path
 from random import Random
 
@@ -95,9 +95,9 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     given, found = parser.parse_args(), []
-    with ProcessPoolExecutor(given.jobs, max_tasks_per_child=20) as pool:
+    with Pool(given.jobs, maxtasksperchild=20) as pool:
         families = range(-(-given.cases // CASES_PER_FAMILY))
-        for batch in pool.map(partial(trials, given.seed), families):
+        for batch in pool.imap_unordered(partial(trials, given.seed), families):
             found += batch
             for trial in (trial for trial in batch if trial.outcome != OUTCOMES[0]):
                 print(f"{trial.outcome} ({trial.label}) {trial.text}", file=sys.stderr, flush=True)

@@ -43,6 +43,8 @@ def test_so_is_a_plain_bound(line):
     ("line", "sign"),
     [
         ("", 1),
+        ('if = "t > 45°"', 1),
+        ('if = "sin(t) > 1/2"', 1),
         ('if = "pi/2 < t < pi"', -1),
         ('if = "t > 90°"', -1),
         ('ranges = { t = ["100°", "170°"] }', -1),
@@ -59,8 +61,17 @@ def test_a_claims_own_condition_sets_the_range():
     assert check("-2l cos(t)", vee(), measure="span", condition="t > pi/2").verdict == "match"
 
 
-def test_a_range_over_two_quadrants_takes_neither_sign():
-    model = vee(("stiffness =", 'if = "0 < t < pi"\nstiffness ='))
+def test_degrees_are_not_applied_twice():
+    with pytest.raises(InputError, match="second degree sign"):
+        chord("P/(2sin(t°))", vee(), let={"t": "30°"})
+
+
+@pytest.mark.parametrize(
+    "condition",
+    ["0 < t < pi", "t < 60° or t > 120°", "t < 1 or t > 175°", "abs(t - 90°) > 10°", "t != 90°"],
+)
+def test_a_range_over_two_quadrants_takes_neither_sign(condition):
+    model = vee(("stiffness =", f'if = "{condition}"\nstiffness ='))
     verdicts = [check(f"{k} l cos(t)", model, measure="span").verdict for k in (2, -2)]
     assert "match" not in verdicts
 

@@ -77,6 +77,8 @@ def test_each_claim_of_the_catalog_fails_when_perturbed(claim, monkeypatch):
         ('formula = "P"\nif = "n < 1"', "covers no count"),
         (OF + 'recurrence = [4, -6, 4, 7]\nif = "n <= 4"', "no 5 counts in a row"),
         (OF + 'recurrence = [9]\nif = "mod(n, 2) == 0"', "no 2 counts in a row"),
+        (OF + 'terms = [0, 0, 0]\ntolerance = "±100"', "tests nothing"),
+        ('let = { n = 1, a = 1, b = 1, P = 1, EF = 1 }\nvalue = 0\ntolerance = "±9"', "nothing"),
         ('limit = 0\ntimes = "0"', "tests nothing"),
         ('limit = 0\nif = "n < 9"', "no large count"),
         ('mechanisms = "n < 1"\nspeeds = ["a", "b"]', "needs a count"),
@@ -90,6 +92,17 @@ def test_a_claim_about_nothing_is_refused(body, cause):
 def test_a_sequence_of_zeros_obeys_no_recurrence():
     sideways = pratt(('joint = "L[n]", along = [0, -1]', 'joint = "L[0]", along = [1, 0]'))
     assert not is_match(lambda: judged("recurrence = [3, 5]", sideways))
+
+
+@pytest.mark.parametrize(("residue", "verdict"), [(0, "mechanism"), (1, "match")])
+def test_a_rival_must_be_rigid_where_the_claim_applies(residue, verdict):
+    rival = 'model = "trefoil-lattice", load = "centre", measure = "deflection"'
+    body = f"""
+        let = {{ a = 1, b = 1, P = 100, EF = 1 }}
+        if = "mod(n, 2) == {residue}"
+        exceeds = [{{ {rival}, let = {{ a = 1, h = 1, P = 1, EF = 1 }} }}]
+    """
+    assert judged(body).verdict == verdict
 
 
 def test_a_load_with_no_force_is_refused():

@@ -5,6 +5,7 @@ import json
 import pytest
 from helpers import FORCE, RIGHT, check, chord, judged, pratt, write
 
+from trusscheck import InputError
 from trusscheck.audit import repair
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -44,8 +45,14 @@ def test_the_total_load():
     [
         (OF + "terms = [6, 19, 44, 85]", {"n": "n - 1"}),
         (OF + "terms = [-1, -6, -19]", {"terms": "-terms"}),
+        (OF + "terms = [8, 48, 152]", {"a": "a/2"}),
+        ('times = "1/n^3"\nlimit = "P a^3/(24b^2 EF)"', {"n": "2*n"}),
+        (
+            'let = { n = 1, a = 2, b = 3, P = 1000, EF = 1 }\nvalue = "4.548"',
+            {"value": "1000*value"},
+        ),
         (OF + "recurrence = [-4, 6, -4, 1]", {"recurrence": "-recurrence"}),
-        ('times = "1/n^3"\nlimit = "8P a^3/(3b^2 EF)"', {"a": "a/2"}),
+        ('times = "1/n^3"\nlimit = "8P a^3/(3b^2 EF)"', {"n": "n/2"}),
         ('let = { n = 2, a = 2, b = 3, P = 1, EF = 1 }\nvalue = "4.548"', {"n": "2*n"}),
     ],
 )
@@ -67,6 +74,9 @@ def test_a_convention_is_no_confirmed_finding(cli):
         {"A": "n(2n^2-1)/3", "C": "2n"},
         {"A": "n^3", "B": "n+1", "C": "n^2"},
         {"B": "3n", "c": "sqrt(4a^2+b^2)"},
+        {"c": "a+b"},
+        {"A": "n(2n^2/a+1)/3", "C": "n/b"},
+        {"C": "n^2", "c": "sqrt(a^2-b^2)"},
     ],
     ids=str,
 )
@@ -94,8 +104,28 @@ def test_no_edit_is_a_coincidence_at_fixed_numbers():
     assert check(FRAME.replace("2b", "4b"), let=let).edit.after == "(2b^2 EF)"
 
 
-def test_no_edit_is_one_that_no_author_would_write():
-    assert chord("-P(n+1)a/(2b)").edit is None
+@pytest.mark.parametrize("text", ["-P(n+1)a/(2b)", "-P n min(a, 100b)/(2b)", "-P n a/(34b)"])
+def test_no_edit_is_one_that_no_author_would_write(text):
+    assert chord(text).edit is None
+
+
+def test_rounded_numbers_beside_a_slip():
+    result = check(FRAME, let=TABLE | {"A": "0.667n^3 - 0.333n"})
+    assert result.edit.text == "0.667n^3 + 0.333n"
+    assert check(result.right).reason == check(FRAME, let=TABLE | result.right_entries).reason == ""
+    assert check(result.right).verdict == "match"
+    result = check(FRAME, let=TABLE | {"A": "0.667n^3 + 0.333n", "B": "n+1", "C": "2n"})
+    assert result.right_entries == {"B": "n", "C": "n"}
+
+
+def test_speeds_with_the_sizes_exchanged():
+    body = 'mechanisms = "mod(n, 2) == 0"\nspeeds = ["a", "h"]\nif = "n < 9"'
+    assert judged(body, "trefoil-lattice").holds_with == {"a": "h", "h": "a"}
+
+
+def test_no_terms_are_accused_because_let_merges_them():
+    with pytest.raises(InputError, match="other terms may merge"):
+        judged(OF + "terms = [1, 6, 19]\nlet = { a = 2, b = 3 }")
 
 
 def test_a_search_that_is_cut_off_says_so(monkeypatch):
@@ -140,6 +170,7 @@ deflection = { joint = "L[1]", along = [0, -1] }
     [
         ("P a/h", {}, "the value is then P a/h, as printed"),
         ("2P a/h", {}, "the value is then P a/h, and the printed value differs"),
+        ("P min(a, 10h)/h", {}, "and the printed value differs"),
         ("P a", {"measure": "deflection"}, "leaves this displacement open"),
         ("P a/h", {"load": "one"}, "can move: L[1], L[2], U[1], U[2]"),
     ],

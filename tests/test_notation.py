@@ -172,7 +172,7 @@ def _branches(parts):
             lambda x: Node(x[0], x[1:])
         ),
         st.tuples(st.sampled_from(["max", "mod"]), parts, parts).map(lambda x: Node(x[0], x[1:])),
-        st.tuples(parts, st.integers(-3, 3)).map(lambda x: tree.raised(*x)),
+        st.tuples(parts, st.sampled_from([-3, -2, -1, 2, 3])).map(lambda x: tree.raised(*x)),
         st.just(Node("pow", (tree.number(-1), tree.name("n")))),
     )
 

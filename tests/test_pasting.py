@@ -79,13 +79,58 @@ def test_a_formula_may_begin_with_a_minus(cli):
         ("P - - n", ["minus", "plus"]),
         ("-P n a\n2b", ["product", "fraction"]),
         ("Δn = P", ["label", "Δ*n"]),
-        ("EAy = P", ["label", "stiffness"]),
+        *[
+            (f"{left} = P", ["label", "stiffness"])
+            for left in ("EAy", "AEΔ", "E_0F_0Δ", "Ey", "FΔ")
+        ],
+        ("N_1b = P", ["label", "N_1*b"]),
+        ("Δ_nEA = P", ["label", "Δ_n*EA"]),
+        ("N_{n+1} = P", ["label", "another count"]),
+        ("N·103 = P", ["10^3", "*103"]),
+        *[(f"P sin({angle})", ["30°", "or 1"]) for angle in ("30⁰", "30^0", "30^{0}")],
+        ("P[(2n+1)/2]", ["floor((2n + 1)/2)"]),
+        ("-Pna(2b)−1", ["(2b)^(-1)", "(2b) - 1"]),
+        ("P(a²+b²)½", ["^½", "*½"]),
+        ("10-3", ["10^(-3)", "10 - 3"]),
+        ("1 000 000", ["1000000"]),
     ],
 )
 def test_two_readings_are_both_named(text, readings):
     with pytest.raises(InputError, match="ambiguous") as refusal:
         chord(text)
     assert [reading for reading in readings if reading not in str(refusal.value)] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "let"),
+    [
+        ("P[n/m]", {"m": 2}),
+        ("P c", {"c": "c2 = a²+b²"}),
+        ("C1(n)a + C2(n+1)b", {"C1": "n", "C2": "n^2"}),
+    ],
+)
+def test_two_readings_that_let_brings(text, let):
+    with pytest.raises(InputError, match="ambiguous"):
+        chord(text, let=let)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-(Pna/b) sin30°",
+        "-5x10^-1 Pna/b",
+        "-0.5×10^0 Pna/b",
+        *(f"{left} = -Pna/(2b)" for left in ("N_{EF}", "N_max", "DEL", "Delta", "S_12", "ΔC")),
+    ],
+)
+def test_text_with_one_reading_is_not_refused(text):
+    assert chord(text).verdict == "match"
+
+
+@pytest.mark.parametrize("terms", ["0,5, 1, 1,5", "461, 1,325"])
+def test_a_comma_inside_a_listed_term(terms):
+    with pytest.raises(InputError, match="one number or the two numbers"):
+        judged(f"terms = [{terms}]")
 
 
 @pytest.mark.parametrize("sign", ["", "-", "−", "+"])

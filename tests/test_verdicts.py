@@ -23,6 +23,7 @@ FRAME = "P(A a^3 + B b^3 + C c^3)/(D b^2 EF)"
         ("(-1)^sqrt(a^2+b^2) + 1", 1),
         ("max(n-20, 0) a", 21),
         ("floor(n/10^2) a", 100),
+        ("(n^2-30n)/(n-30) - n", 30),
         ("1-min(abs(n-77), 1)", 77),
         ("floor(2^n/10^12)", 40),
         ("*".join(f"(n-{root})" for root in range(1, 27)), 27),

@@ -1,20 +1,21 @@
 """The exact check of a formula. A match needs a zero, and an accusation needs a witness."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import islice, product
 
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import replace_roots, settle
-from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
+from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero, symbol
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
 from trusscheck.audit.scope import Scope, in_time
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.domains import span_of
 from trusscheck.exact.identity import first_failure
-from trusscheck.exact.induction import ClosedForm
+from trusscheck.exact.induction import ClosedForm, by_size, near, zeros
 from trusscheck.exact.measures import Mechanism, measured_or_bounded
 from trusscheck.exact.samples import Gap, sample
 from trusscheck.model.series import Point, Series
@@ -211,6 +212,24 @@ def _simplified(formula: Formula) -> Formula | None:
         return None
 
 
+def _first_pole(formula: Formula, form: ClosedForm) -> Point | None:
+    """Cancelling hides that (n² - 30n)/(n - 30) has no value at n = 30."""
+    series, marks = formula.setting.series, set()
+    free = series.at([symbol(index) for index in series.indices])
+    for node in (node for _, tree in formula.entries.values() for node in tree.walk()):
+        with suppress(ArithmeticError, Undecided, InputError):
+            if node.op == "inv" and formula.lets.free(node.names) & {*series.indices}:
+                divisor = replace(formula, tree=node.args[0]).value(free)
+                if isinstance(divisor, Surd) and not divisor.roots:
+                    marks |= zeros(divisor, series.indices)
+    for point in sorted(filter(series.covers, near(marks, form.start)), key=by_size):
+        try:
+            formula.value(series.at(point))
+        except ZeroDivisionError:
+            return point
+    return None
+
+
 def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
     """Compare with the closed form at all counts. A difference is then confirmed by solving."""
     series = scope.series
@@ -220,7 +239,7 @@ def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
             lambda like, at: is_zero(difference(formula, form, like, at)),
             formula.landmarks | scope.landmarks,
         )
-        if point is None:
+        if point is None and (point := _first_pole(formula, form)) is None:
             return None
         found = _at(formula, series, point, symbolic=True)
     except Intractable as error:

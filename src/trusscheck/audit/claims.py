@@ -1,6 +1,6 @@
 """Claims, with every formula in them read and every name checked."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -70,8 +70,8 @@ class Claim(Entry):
     corrected: "Claim | None" = None
     tolerance: Tolerance | None = None
     warnings: tuple[str, ...] = ()
-    # An idle `let` entry may be a misspelt symbol: its name, and the claim as it would then be.
-    respelt: "tuple[str, Claim] | None" = None
+    # What the reader may have meant instead, each with the message that would say so.
+    other_readings: "tuple[tuple[str, Claim], ...]" = ()
 
     @property
     def statements(self) -> list[Formula]:
@@ -111,11 +111,12 @@ def read_claim(table: ClaimTable, file: str, source: SourceTable, families: Fami
             _corrected(claim, table.corrected, families) if table.corrected is not None else None
         )
     used = claim.names | (corrected.names if corrected else frozenset())
+    unfixed = list(_with_term_free(claim, families))
     return replace(
         claim,
         corrected=corrected,
-        warnings=(*claim.setting.warnings(used), *claim.warnings),
-        respelt=_respelt(claim, families),
+        warnings=(*claim.setting.warnings(used), *claim.warnings, *(why for why, _ in unfixed)),
+        other_readings=(*_respelt(claim, families), *unfixed),
     )
 
 
@@ -165,7 +166,24 @@ def _read(table: ClaimTable, file: str, source: SourceTable, families: Families)
     )
 
 
-def _respelt(claim: Claim, families: Families) -> tuple[str, Claim] | None:
+def _with_term_free(claim: Claim, families: Families) -> Iterator[tuple[str, Claim]]:
+    """With numbers for a and b, the terms in a³ and in b³ can no longer be told apart."""
+    series, term = claim.series, claim.formulas.get("coefficient_of")
+    sizes = series.family.sizes
+    fixed = {name for name, tree in series.lets.entries if name in sizes and not tree.names}
+    if term and term.names & fixed and len(sizes) > 1:
+        let = {name: text for name, text in claim.setting.texts.items() if name not in fixed}
+        with suppress(InputError):
+            table = claim.table.model_copy(update={"let": let})
+            yield (
+                f"coefficient_of: with numbers for {', '.join(sorted(fixed))}, other terms may "
+                "merge with this one; leave them out of let",
+                _read(table, claim.file, claim.source, families),
+            )
+
+
+def _respelt(claim: Claim, families: Families) -> Iterator[tuple[str, Claim]]:
+    """An idle `let` entry may be a misspelt symbol."""
     setting, family = claim.setting, claim.series.family
     unused = {*family.counts, *family.symbols} - claim.names - setting.texts.keys()
     meant = {idle: name for idle in setting.idle(claim.names) if (name := closest(idle, unused))}
@@ -173,8 +191,10 @@ def _respelt(claim: Claim, families: Families) -> tuple[str, Claim] | None:
         if meant:
             let = {meant.get(name, name): text for name, text in setting.texts.items()}
             table = claim.table.model_copy(update={"let": let})
-            return min(meant), _read(table, claim.file, claim.source, families)
-    return None
+            yield (
+                setting.names_nothing(min(meant)),
+                _read(table, claim.file, claim.source, families),
+            )
 
 
 def _corrected(claim: Claim, changes: Mapping[str, Any], families: Families) -> Claim:

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from trusscheck.algebra.functions import maximum
 from trusscheck.algebra.surd import Number, is_constant, is_zero
+from trusscheck.audit.formula import Formula
 from trusscheck.audit.results import Outcome
 from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.induction import induce
@@ -63,6 +64,10 @@ class Convention:
             raise Undecided("the formula is too large to rewrite")
         changed = inlined(whole, self.forward)
         return Node("neg", (changed,)) if self.negated else changed
+
+    def put_into(self, formula: Formula) -> Formula:
+        symbols = formula.setting.series.family.symbols
+        return replace(formula, tree=self.applied(formula.tree, formula.lets, symbols))
 
     def leading(self, outcome: Outcome, key: str, loads: Collection[str] = ()) -> Outcome:
         """The outcome, led by this convention.

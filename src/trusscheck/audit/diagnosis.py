@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from itertools import islice, product
-from math import prod
+from itertools import combinations, islice, product
+from math import inf, prod
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.surd import Number, Surd, is_constant, is_zero, unique
+from trusscheck.algebra.surd import Intractable, Number, Surd, is_constant, is_zero, unique
 from trusscheck.audit.agreement import Witness, difference
-from trusscheck.audit.formula import MAIN, Formula
+from trusscheck.audit.formula import Formula
 from trusscheck.audit.generality import with_free_sizes
+from trusscheck.audit.rounding import explains
 from trusscheck.audit.scope import Scope
 from trusscheck.audit.termwise import Row, Term, entry_for, row_at, terms_of
 from trusscheck.errors import InputError, Undecided
@@ -32,7 +33,8 @@ from trusscheck.study.display import brief, spelt_out
 LONGEST = 300  # characters; a longer difference explains nothing
 LONGEST_RATIO = 20
 COUNTS_COMPARED = 8
-MOST_LENGTH_TRIALS = 30
+MOST_TRIALS = 80
+BLANK = number(1)  # for a coefficient that a stray size has got into; it is found afresh
 _NO_ANSWER = (Undecided, InputError, ArithmeticError)
 
 
@@ -51,13 +53,13 @@ def diagnose(formula: Formula, scope: Scope, witness: Witness) -> Diagnosis:
     return Diagnosis(_difference(formula, scope, witness))
 
 
-def diagnose_edit(printed: Formula, mended: Formula, scope: Scope, witness: Witness) -> Diagnosis:
-    """For a formula that one edit has mended."""
-    faults = _difference(printed, scope, witness)
-    changed = [e for e, (_, x) in printed.entries.items() if mended.entries.get(e, ("", x))[1] != x]
-    if not changed or MAIN in changed:
+def diagnose_edit(
+    printed: Formula, mended: Formula, entry: str, scope: Scope, witness: Witness
+) -> Diagnosis:
+    """For a formula that one edit of this entry has mended."""
+    faults, free = _difference(printed, scope, witness), scope.series.at(witness.point)
+    if entry not in printed.entries:  # the edit is in the formula itself
         return Diagnosis(faults)
-    entry, free = changed[0], scope.series.at(witness.point)
     with suppress(*_NO_ANSWER):
         was, true = (formula.lets.extend(free)[entry] for formula in (printed, mended))
         if is_constant(was) and is_constant(true):
@@ -70,7 +72,7 @@ class _Account:
     """One way to account for the difference, with the number of slips that it takes."""
 
     formula: Formula
-    lengths: Mapping[str, Node]  # entries that are taken to be these bar lengths
+    changes: Mapping[str, Node]  # entries that are taken to be a bar's length, or `BLANK`
     terms: list[Term]
     row: Callable[[Point], Row]
     points: list[Point]
@@ -84,8 +86,19 @@ class _Account:
         return self.row(point).true[place] / self.scale(point)
 
     def first_wrong(self, place: int) -> Point | None:
-        gaps = ((p, self.true(place, p) - self.row(p).printed[place]) for p in self.points)
-        return next((point for point, gap in gaps if not is_zero(gap)), None)
+        return next((point for point in self.points if not self.is_right(place, point)), None)
+
+    def is_right(self, place: int, point: Point) -> bool:
+        true = self.true(place, point)
+        if is_zero(true - self.row(point).printed[place]):
+            return True
+        factor = replace(self.formula, tree=Node("mul", (number(1), *self.terms[place].counted)))
+        free = self.formula.setting.series.at(point)
+        return is_constant(true) and explains(factor, free, true, None)
+
+    @property
+    def blanks(self) -> set[str]:
+        return {entry for entry, tree in self.changes.items() if tree == BLANK}
 
     @property
     def is_short(self) -> bool:
@@ -93,15 +106,20 @@ class _Account:
 
     @property
     def wrong_terms(self) -> int:
-        return sum(self.first_wrong(place) is not None for place in range(len(self.terms)))
+        own = (place for place, term in enumerate(self.terms) if term.entry not in self.blanks)
+        return sum(self.first_wrong(place) is not None for place in own)
 
     @property
-    def slips(self) -> int:
-        return len(self.lengths) + self.wrong_terms + self.is_short + (self.anchor is not None)
+    def slips(self) -> float:
+        """A missing term can account for anything, so it counts for more than one slip."""
+        others = len(self.changes) + self.wrong_terms + (self.anchor is not None)
+        return others + 1.5 * self.is_short
 
     @property
     def is_plausible(self) -> bool:
         """A factor that varies with the count mends any one term, so it must mend them all."""
+        if not self.blanks <= {term.entry for term in self.terms}:
+            return False
         is_steady = len(unique(map(self.scale, self.points))) == 1
         return is_steady or not self.wrong_terms or _common_divisor(self) is not None
 
@@ -109,40 +127,48 @@ class _Account:
 def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | None:
     tried = dict.fromkeys([*scope.points[:COUNTS_COMPARED], failing])
     points = [point for point in tried if point in scope.symbolic or point == failing]
-    accounts: list[tuple[int, int, _Account]] = []
-    formula = with_free_sizes(printed)
-    for lengths in _length_choices(formula, points[-1]):
-        changed = formula.with_trees(lengths)
+    best: _Account | None = None
+    fewest, formula = inf, with_free_sizes(printed)
+    for changes in islice(_entry_changes(formula, points[-1]), MOST_TRIALS):
+        if len(changes) >= fewest:
+            break
+        changed = formula.with_trees(changes)
         terms = terms_of(changed)
         row = cache(partial(row_at, changed, terms))
         for anchor in [None, *range(len(terms))]:
-            account = _Account(changed, lengths, terms, row, points, anchor)
-            with suppress(ZeroDivisionError):
-                if account.is_plausible:
-                    accounts.append((account.slips, len(accounts), account))
-    return _told(min(accounts)[2]) if accounts else None
+            account = _Account(changed, changes, terms, row, points, anchor)
+            with suppress(ArithmeticError, Intractable):
+                if account.is_plausible and account.slips < fewest:
+                    best, fewest = account, account.slips
+    return _told(best) if best else None
 
 
-def _length_choices(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
-    """No change first; then a bar's length in place of each named root that is none."""
+def _entry_changes(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
+    """Other readings of the entries that hold sizes and are no bar's length, the fewest first."""
     yield {}
     series = formula.setting.series
-    values = formula.lets.extend(series.at(point))
-    roots = [e for e, (_, x) in formula.own_entries.items() if e and _is_root(values[e])]
-    if not roots:
-        return
     own, generic = (s.asking(Fact.RIGIDITY).case(point).truss for s in (series, series.generic))
     lengths = {
         length(offset(own.positions[bar.start], own.positions[bar.end])): bar for bar in own.bars
     }
-    wrong = [entry for entry in roots if values[entry] not in lengths]
-    trees = [
+    roots = [
         written(length(offset(generic.positions[bar.start], generic.positions[bar.end])))
         for size, bar in lengths.items()
         if _is_root(size)
     ]
-    for choice in islice(product(trees, repeat=len(wrong)), MOST_LENGTH_TRIALS * bool(wrong)):
-        yield dict(zip(wrong, choice, strict=True))
+    raised = {node.args[0].text for node in formula.tree.walk() if node.op == "pow"}
+    choices = {}
+    for entry in filter(None, formula.own_entries):
+        value = None
+        with suppress(*_NO_ANSWER):
+            value = formula.lets.only([entry]).extend(series.at(point))[entry]
+        is_sized = not formula.lets.reach([entry]).isdisjoint(series.symbols)
+        if (is_sized or entry in raised) and value not in lengths:
+            choices[entry] = roots if entry in raised else [BLANK, *roots]
+    for count in range(1, len(choices) + 1):
+        for entries in combinations(choices, count):
+            for trees in product(*(choices[entry] for entry in entries)):
+                yield dict(zip(entries, trees, strict=True))
 
 
 def _is_root(value: Number) -> bool:
@@ -157,7 +183,8 @@ def _told(account: _Account) -> Diagnosis | None:
     stray = [i for i in wrong if all(is_zero(account.true(i, point)) for point in account.points)]
     if len(stray) == len(terms) or (len(terms) == 1 and not terms[0].entry):
         return None  # nothing of the source's shape is left to speak of
-    entries, right = list(account.lengths), dict(account.lengths)
+    right = {entry: tree for entry, tree in account.changes.items() if tree != BLANK}
+    entries = list(right)
     faults = [f"{name} should be the bar length {as_text(x)}" for name, x in right.items()]
 
     def blame(entry: str, point: Point, value: Callable[[Point], Number]) -> None:
@@ -175,6 +202,13 @@ def _told(account: _Account) -> Diagnosis | None:
         else:
             factor = _text(_fitted(series, account.scale))
             faults.append(f"the formula as a whole should be multiplied by {factor}")
+    for place, term in enumerate(terms):
+        if term.entry is not None and term.entry in account.blanks:
+            fit = _fitted(series, partial(_entry_value, account, place))
+            entries.append(term.entry)
+            right[term.entry] = coefficient_tree(*combined(fit))
+            faults.append(f"{term.entry} should be {as_text(right[term.entry])}")
+            wrong.pop(place, None)
     for place, point in wrong.items():
         term, true = terms[place], partial(account.true, place)
         if place in stray:

@@ -130,6 +130,13 @@ class Tolerance:
             )
         return answers.pop()
 
+    def refuse_from(self, largest: float) -> None:
+        """An amount as large as the largest true value lets any such value pass."""
+        if self.share is None and 0 < largest <= float(self.amount or 0):
+            raise InputError(
+                f"the tolerance {self.text} is as large as the true values, so it tests nothing"
+            )
+
     def __str__(self) -> str:
         return f"within the tolerance of {self.text}"
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
+from math import gcd
 
 from trusscheck.notation.tokens import ENDS_OPERAND, OPERANDS, Token, kind_at, operand_end
 from trusscheck.notation.tree import Node, number
@@ -19,7 +21,7 @@ def _of_token(tokens: Sequence[Token], at: int) -> Iterator[bool]:
     yield token.value == "+" and before not in ENDS_OPERAND  # (+1)
     yield token.kind == "SIGN" and before in ("SIGN", "TIMES", "DIVIDE")  # a*-b
     yield token.kind == "NUMBER" and bool(re.match(r"0\d", token.value))  # 03
-    if token.kind == "OPEN" and before != "FUNCTION":
+    if token.kind == "OPEN" and before not in ("FUNCTION", "DIVIDE"):
         end = operand_end(tokens, at)
         inner = kind_at(tokens, at + 1)
         yield inner in (*OPERANDS, "OPEN") and operand_end(tokens, at + 1) == (end or 0) - 1  # (n)
@@ -35,6 +37,9 @@ def _of_node(node: Node) -> Iterator[bool]:
             terms = [_unsigned(term) for term in node.args]
             yield len(set(terms)) < len(terms)  # a + a
             yield sum(term.op == "number" for term in terms) > 1  # n + 1 + 2
+        case "min" | "max":
+            sized = [arg.names for arg in node.args if all(x.op != "add" for x in arg.walk())]
+            yield len(set(sized)) < len(sized)  # min(a, 100a)
         case "mul":
             above = [_unsigned(arg) for arg in node.args if arg.op != "inv"]
             below = [arg.args[0] for arg in node.args if arg.op == "inv"]
@@ -42,6 +47,11 @@ def _of_node(node: Node) -> Iterator[bool]:
             yield any(factor.op == "number" for factor in above[1:])  # n*2 and 3*2n
             yield len(below) > 1  # a/b/2
             divisors = [part for x in below for part in (x.args if x.op == "mul" else [x])]
+            whole = [
+                [int(x.text) for x in side if x.op == "number" and x.text.isdecimal()]
+                for side in (above, divisors)
+            ]
+            yield any(gcd(x, y) > 1 for x, y in product(*whole))  # 4P/(4EF)
             bases = [x.args[0] if x.op == "pow" else x for x in (*above, *divisors)]
             bases = [base for base in bases if base.names]
             yield len(set(bases)) < len(bases)  # n n², and a/a

@@ -140,7 +140,7 @@ def _plausible(
         """A source uses all the letters that it defines, and writes no more than it must."""
         entry, _, _, mended = found
         size = sum(len(list(tree.walk())) for _, tree in mended.entries.values())
-        return -len(mended.entries), entry not in suspects, size
+        return -len(mended.entries), size, entry not in suspects
 
     for tier in range(TIERS):
         found, is_spent = [], False

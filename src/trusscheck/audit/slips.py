@@ -163,7 +163,8 @@ class Slips:
                 old = self.text[start:stop]
                 new = f"({old}{HOLE})" if self._kind(at + 1) == "NUMBER" else f"({HOLE} {old})"
                 yield Slip(start, stop, new, factors)
-        if self.tokens and (0, len(self.tokens)) not in self._terms:
+        is_product = (int(self._kind(0) == "SIGN"), len(self.tokens)) in self._terms
+        if self.tokens and not is_product:
             start, stop = self.tokens[0].start, self.tokens[-1].end
             yield Slip(start, stop, f"({self.text[start:stop]})/{HOLE}", factors)
             yield Slip(start, stop, f"{HOLE}({self.text[start:stop]})", factors)

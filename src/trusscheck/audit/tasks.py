@@ -46,8 +46,8 @@ def judge(claim: Claim, options: Options) -> Result:
     """Neither `expect` nor `corrected` reaches the check of the claim as printed."""
     with located(f"claim '{claim.id}'", file=claim.file):
         outcome = _outcome(claim, options)
-        if claim.respelt and outcome.verdict in (Verdict.TYPO, Verdict.MISMATCH):
-            _refuse_if_misspelt(claim, *claim.respelt, options)
+        if outcome.verdict in (Verdict.TYPO, Verdict.MISMATCH):
+            _refuse_if_misread(claim, options)
         with located("corrected"):
             correction = _outcome(claim.corrected, options) if claim.corrected else None
     return Result(**vars(outcome), claim=claim, correction=correction)
@@ -75,13 +75,14 @@ def _outcome(claim: Claim, options: Options) -> Outcome:
         return Outcome(Verdict.UNDECIDED, str(error))
 
 
-def _refuse_if_misspelt(claim: Claim, idle: str, respelt: Claim, options: Options) -> None:
-    """No author is accused over a `let` entry that the reader has misspelt."""
-    is_right = False
-    with suppress(InputError):
-        is_right = _outcome(respelt, options).verdict is Verdict.MATCH
-    if is_right:
-        raise InputError(claim.setting.names_nothing(idle))
+def _refuse_if_misread(claim: Claim, options: Options) -> None:
+    """No author is accused over a slip in the reader's own `let`."""
+    for message, other in claim.other_readings:
+        is_right = False
+        with suppress(InputError):
+            is_right = _outcome(other, options).verdict is Verdict.MATCH
+        if is_right:
+            raise InputError(message)
 
 
 def _derived(entry: Entry, options: Options) -> Derived:

@@ -216,11 +216,15 @@ def _unused_points(form: ClosedForm) -> set[Point]:
 def _poles(form: ClosedForm) -> set[int]:
     """Where a denominator such as n - 40 vanishes, the truss is likely a mechanism."""
     pieces = (piece for piece in form.pieces.values() if not isinstance(piece, Gap))
-    found = (factor for piece in pieces for factor, _ in factors(denominator(piece))[1])
+    return {n for piece in pieces for n in zeros(denominator(piece), form.series.indices)}
+
+
+def zeros(polynomial: Number, indices: Sequence[str]) -> set[int]:
+    """Landmarks for the counts at which a polynomial vanishes."""
     return {
         int(-constant / leading_coefficient(factor))
-        for factor in found
-        if generators(factor) <= set(form.series.indices)
+        for factor, _ in factors(polynomial)[1]
+        if generators(factor) <= set(indices)
         and (constant := expand(factor).get((NO_ROOTS, ()), 0)) * leading_coefficient(factor) < 0
     }
 

@@ -16,7 +16,7 @@ _NUMBER_LIST = re.compile(r"^[^#\n]{0,400}?\b(?i:terms|recurrence) *= *\[([-+\d\
 def read_table(path: Path) -> dict[str, Any]:
     """Decimals stay text, so that they stay exact and keep their printed digits."""
     text = read_text(path)
-    _refuse_split_thousands(text)
+    _refuse_split_numbers(text)
     try:
         return _loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -27,14 +27,14 @@ def read_table(path: Path) -> dict[str, Any]:
         raise LimitError(f"a number is past the limit of {limits.NUMBER_DIGITS} digits") from None
 
 
-def _refuse_split_thousands(text: str) -> None:
-    """In `terms = [461, 1,325]`, TOML would take 1 and 325 for two terms."""
+def _refuse_split_numbers(text: str) -> None:
+    """In `terms = [0,5, 1,325]`, TOML would see four terms."""
     for numbers in _NUMBER_LIST.finditer(text):
-        spaced = re.search(r",\s", numbers[1])
-        if spaced and (found := re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", numbers[1])):
-            one, two = found.group().replace(",", ""), found.group().replace(",", ", ")
-            cause = f"ambiguous: '{found.group()}' may be {one} or the two numbers {two}"
-            error = InputError(f"{cause}; write the one you mean")
+        spaced = re.search(r",[ \t]+\S", numbers[1])
+        if spaced and (found := re.search(r"(?<![\d.])\d+,\d+(?![\d.])", numbers[1])):
+            two = found.group().replace(",", ", ")
+            cause = f"ambiguous: '{found.group()}' may be one number or the two numbers {two}"
+            error = InputError(f"{cause}; write it without a comma, or add a space")
             error.entry = f"line {text.count(chr(10), 0, numbers.start(1) + found.start()) + 1}"
             raise error
 

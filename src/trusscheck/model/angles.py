@@ -3,15 +3,17 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
 
 from trusscheck.notation.approximation import approximate, with_entries
 from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.degrees import angle_terms, has_unit
-from trusscheck.notation.tree import Node, number
+from trusscheck.notation.tree import TRIGONOMETRY, Node, number
 
 RIGHT_ANGLE = math.pi / 2
 STEPS = 45  # angles tried in each quadrant
+STEP = RIGHT_ANGLE / STEPS
 OTHER_VALUES = 8  # tried for the other names of a condition
 # Draws keep this far from the ends of a quadrant, where a truss is usually flat.
 MARGINS = (0.25, RIGHT_ANGLE - 1.25)
@@ -46,23 +48,53 @@ def angles_in(
             found[name] = Angle(name, None, (15, 72))
         elif name not in found and not has_unit(term):
             own = [c for c in conditions if name in lets.reach(c.names)]
-            found[name] = _placed(name, _allowed(name, own, lets), ranges.get(name))
+            allowed = _allowed(name, own, lets)
+            ends = _ends(allowed, ranges.get(name), _last_bound(name, own, lets))
+            found[name] = _placed(name, allowed, ends)
     return tuple(found[name] for name in sorted(found))
 
 
-def _placed(name: str, allowed: list[float], drawn: tuple[Node, Node] | None) -> Angle:
+def _ends(
+    allowed: list[float], drawn: tuple[Node, Node] | None, last_bound: float
+) -> tuple[float, float]:
+    """The smallest and the largest angle that the conditions and the ranges speak of."""
     if allowed and allowed[-1] < 2 * math.pi:  # the conditions bound it on both sides
-        ends = allowed[0], allowed[-1]
-    elif drawn:
+        return allowed[0], allowed[-1]
+    low = high = allowed[0] if allowed else 0
+    if drawn:
         low, high = (float(approximate(end, {})) for end in drawn)
-        ends = low + 1e-9, high - 1e-9
-    else:
-        ends = (allowed[0], allowed[0]) if allowed else (0, 0)
+        low, high = low + 1e-9, high - 1e-9
+    return low, max(high, last_bound)
+
+
+def _last_bound(name: str, conditions: Sequence[Node], lets: Definitions) -> float:
+    """Just past the last angle that is ruled out, as 120° is by `t < 60° or t > 120°`.
+
+    A condition on cos t repeats with every turn, so it sets no such bound.
+    """
+    bounding = [c for c in conditions if _is_bare(name, lets.inline(c) or c)]
+    allowed = _allowed(name, bounding, lets)
+    starts = [now for before, now in pairwise([0.0, *allowed]) if now - before > 1.5 * STEP]
+    tests = (node for c in bounding for node in (lets.inline(c) or c).walk() if node.op == "!=")
+    holes = (side for test in tests for side in test.args if not side.names)
+    return max([0.0, *starts, *(float(approximate(hole, {})) + STEP / 2 for hole in holes)])
+
+
+def _is_bare(name: str, tree: Node) -> bool:
+    """Whether the angle occurs outside any trigonometric function."""
+    if tree.op == "name":
+        return tree.text == name
+    return tree.op not in TRIGONOMETRY and any(_is_bare(name, arg) for arg in tree.args)
+
+
+def _placed(name: str, allowed: list[float], ends: tuple[float, float]) -> Angle:
     first, last = (int(end // RIGHT_ANGLE) for end in ends)
     low, high = first * RIGHT_ANGLE + MARGINS[0], (last + 1) * RIGHT_ANGLE - MARGINS[1]
     inside = [value for value in allowed if first <= value // RIGHT_ANGLE <= last]
     if inside and len(inside) < STEPS * (last - first + 1):
-        inside = [value for value in inside if low <= value <= high][1:] or inside
+        middle = [value for value in inside if low <= value <= high][1:]
+        spans_all = {value // RIGHT_ANGLE for value in middle} >= {first, last}
+        inside = middle if spans_all else inside
         low, high = inside[0], max(inside[-1], inside[0] + 0.01)
     return Angle(name, (first, last), (low, high))
 
@@ -84,6 +116,6 @@ def _allowed(name: str, conditions: Sequence[Node], lets: Definitions) -> list[f
         except ArithmeticError:
             return False
 
-    grid = ((step + 0.5) * RIGHT_ANGLE / STEPS for step in range(8 * STEPS))
+    grid = ((step + 0.5) * STEP for step in range(8 * STEPS))
     trials = trials if others else [{}]
     return [angle for angle in grid if any(holds({**trial, name: angle}) for trial in trials)]

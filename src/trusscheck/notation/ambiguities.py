@@ -7,6 +7,7 @@ rule here looks at one place, and returns both readings if it finds such a run t
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice, product, takewhile
 
 from trusscheck.errors import InputError
 from trusscheck.notation.approximation import approximate, snapped
@@ -88,23 +89,49 @@ def _number_after_operand(run: Run, at: int) -> str | None:
     if run.kind(at - 1) == "NUMBER":
         is_group = re.match(r"\d{3}", number)
         if is_group or not run.follows_exponent(at):
-            return _either(f"{before}{number}", f"{before}*{number}")
+            more = takewhile(lambda token: token.kind == "NUMBER", run.tokens[at:])
+            groups = [before, *(token.value for token in more)]
+            return _either("".join(groups), "*".join(groups))
     elif re.fullmatch(r"\d{1,2}|\d\.5", number) and not run.follows_exponent(at):
         return _either(f"{before}^{number}", f"{before}*{number}")
     return None
 
 
 def _flattened_power_of_ten(run: Run, at: int) -> str | None:
-    """`2×10-3` and `2×105`."""
-    if (run.kind(at - 2), run.kind(at - 1)) != ("NUMBER", "TIMES"):
-        return None
-    number, head = run.tokens[at].value, run.typed(at - 2, at)
+    """`2×10-3`, `10-3` and `2×105`."""
+    number, is_factor = run.tokens[at].value, run.kind(at - 1) == "TIMES"
+    is_pasted = is_factor and not run.typed(at - 1, at).isascii()
     if number == "10" and run.values(at + 1, at + 2) == ["-"] and run.kind(at + 2) == "NUMBER":
-        power = run.tokens[at + 2].value
-        return _either(f"{head}10^(-{power})", f"({head}10) - {power}")
-    if re.fullmatch(r"10[1-9]\d?", number) and not head.isascii():
-        return _either(f"{head}10^{number[2:]}", f"{head[:-1].strip()}*{number}")
+        stands_alone = run.kind(at - 1) in ("", "OPEN", "SIGN", "EQUALS") or is_pasted
+        is_tight = not run.gap_before(at + 1) and run.kind(at + 3) in ("", "CLOSE", "EQUALS")
+        if (is_factor and run.kind(at - 2) == "NUMBER") or (stands_alone and is_tight):
+            power = run.tokens[at + 2].value
+            return _either(f"10^(-{power})", f"(10 - {power})")
+    if re.fullmatch(r"10[1-9]\d?", number) and is_pasted:
+        return _either(f"*10^{number[2:]}", f"*{number}")
     return None
+
+
+def _zero_for_degrees(run: Run, at: int) -> str | None:
+    """`30⁰` and `30^0`."""
+    number, end = run.tokens[at].value, operand_end(run.tokens, at + 2) or at
+    if run.kind(at + 1) != "POWER" or run.values(at + 2, end) not in (["0"], ["{", "0", "}"]):
+        return None
+    return None if (number, run.kind(at - 1)) == ("10", "TIMES") else _either(f"{number}°", "1")
+
+
+def _flattened_inverse(run: Run, at: int) -> str | None:
+    """`(2b)-1`, where nothing but a lost exponent would call for the brackets."""
+    end = operand_end(run.tokens, at) or at + 1
+    if run.values(end, end + 1) != ["-"] or run.values(end + 1, end + 2) not in (["1"], ["2"]):
+        return None
+    kinds = {token.kind for token in run.tokens[at + 1 : end - 1]}
+    is_product = "NAME" in kinds and kinds <= {"NAME", "NUMBER", "TIMES"}
+    is_factor = run.is_juxtaposed(at) and run.tokens[at].value == "("
+    if not is_product or not is_factor or run.only_counts(at, end) or run.gap_before(end):
+        return None
+    base, power = run.typed(at, end), run.tokens[end + 1].value
+    return _either(f"{base}^(-{power})", f"{base} - {power}")
 
 
 def _numbered_line(run: Run, at: int) -> str | None:
@@ -158,16 +185,21 @@ def _integer_part(run: Run, at: int) -> str | None:
     end = operand_end(run.tokens, at) or at
     if run.tokens[at].value != "[" or run.kind(at - 1) == "FUNCTION":
         return None
-    if not run.only_counts(at, end) or {"sqrt", "pi"} & {*run.values(at, end)}:
+    roles, used = run.names.roles, {t.value for t in run.tokens[at:end] if t.kind == "NAME"}
+    numbers = {name for name, reached in roles.uses.items() if reached <= roles.uses.keys()}
+    if not used & roles.counts or used - roles.counts - numbers:
+        return None
+    if {"sqrt", "pi"} & {*run.values(at, end)}:
         return None
     inner = run.parse(run.tokens[at:end])
     names = sorted(inner.names)
     try:
-        points = ({name: n + n // 2 * i for i, name in enumerate(names)} for n in range(2, 14))
+        tried = islice(product((2, 3, 4, 7, 12, 13, 25, 101), repeat=len(names)), 64)
+        points = (dict(zip(names, point, strict=True)) for point in tried)
         parts = [divmod(float(snapped(approximate(inner, point))), 1) for point in points]
     except ArithmeticError:
         return None
-    if len({whole for whole, _ in parts}) > 1 and len({round(r, 9) for _, r in parts}) > 1:
+    if len({whole for whole, _ in parts}) > 1 and any(rest for _, rest in parts):
         return _either(f"floor({as_text(inner)})", f"({as_text(inner)})")
     return None
 
@@ -188,14 +220,14 @@ def _flattened_exponent(run: Run, at: int) -> str | None:
 
 
 def _shifted_argument(run: Run, at: int) -> str | None:
-    """`C(n+1)` or `C(3)`, where C is written as a function."""
+    """`C(n+1)` or `C(3)`, where entries are written as functions."""
     if run.kind(at - 1) != "NAME" or run.tokens[at].value not in ("(", "["):
         return None
     name, end = run.tokens[at - 1].value, operand_end(run.tokens, at) or at + 1
     if name not in run.names.roles.uses or run.typed(at - 1, at).endswith((")", "]")):
         return None
     is_called = name in run.names.roles.called or any(
-        token.value == name and run.text[token.end - 1] in ")]" for token in run.tokens
+        token.kind == "NAME" and run.text[token.end - 1] == ")" for token in run.tokens
     )
     is_one_count = end - at == 3 and run.only_counts(at, end)
     if is_one_count or (is_called and run.only_counts(at, end)):
@@ -230,6 +262,7 @@ _RULES: dict[str, tuple[Callable[[Run, int], str | None], ...]] = {
         _broken_product,
         _number_after_operand,
         _flattened_power_of_ten,
+        _zero_for_degrees,
         _numbered_line,
         _listed_counts,
     ),
@@ -240,6 +273,7 @@ _RULES: dict[str, tuple[Callable[[Run, int], str | None], ...]] = {
         _equation_number,
         _broken_product,
         _integer_part,
+        _flattened_inverse,
         _flattened_exponent,
         _shifted_argument,
     ),

@@ -169,6 +169,9 @@ def _character(piece: re.Match[str]) -> str:
     found = piece.group()
     if found in SIGNS:
         return SIGNS[found]
+    if found in "≈≃≅":
+        cause = f"{found} does not say how near; write =, and give a tolerance if one is needed"
+        raise InputError(cause, text=piece.string, at=piece.start())
     if found.isascii():
         return " " if found in "~&" and _is_layout(piece) else found
     # One character at a time: NFKC of the whole text would turn 4n² into 4n2.
@@ -178,11 +181,16 @@ def _character(piece: re.Match[str]) -> str:
         raise InputError(cause, text=piece.string, at=piece.start())
     if FRACTION in folded:
         before = piece.string[: piece.start()].rstrip()[-1:]
-        if before.isdecimal():
-            cause = f"ambiguous: write {before} + {found} or {before}*{found}"
+        if before.isdecimal() or ((before.isalpha() or before == ")") and not _is_spaced(piece)):
+            other = f"{before} + {found}" if before.isdecimal() else f"{before}^{found}"
+            cause = f"ambiguous: write {other} or {before}*{found}"
             raise InputError(cause, text=piece.string, at=piece.start())
         return f"({folded.replace(FRACTION, '/')})"
     return "".join(SIGNS.get(char, char) for char in folded)
+
+
+def _is_spaced(piece: re.Match[str]) -> bool:
+    return piece.string[: piece.start()][-1:].isspace()
 
 
 def _is_layout(piece: re.Match[str]) -> bool:

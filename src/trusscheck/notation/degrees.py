@@ -37,14 +37,20 @@ def refuse_plain_degrees(
     """Refuse cos(30), and cos(t) with t = 30."""
     lets = lets or Definitions()
     for call in (node for tree in trees for node in tree.walk() if node.op in TRIGONOMETRY):
-        if any(_may_be_degrees(term, symbols) for term in angle_terms([call], lets)):
-            used = lets.only(call.names).entries
-            for name, tree in [*used, ("", call.args[0])]:
-                unknown = {*symbols, *lets.trees}
-                for term in (t for t in summands(tree) if _may_be_degrees(t, unknown)):
-                    raise _two_readings(
-                        term, f"{name} = {as_text(tree)}" if name else as_text(call)
-                    )
+        for term in angle_terms([call], lets):
+            if _may_be_degrees(term, symbols):
+                own = (e for e in lets.only(call.names).entries if term in summands(e[1]))
+                place = next((f"{name} = {as_text(tree)}" for name, tree in own), as_text(call))
+                raise _two_readings(term, place)
+            if any(n.op == "deg" and _has_degrees(n.args[0]) for n in term.walk()):
+                raise InputError(
+                    f"{as_text(call)} takes a plain number of degrees, and `let` gives it a "
+                    "second degree sign; remove one"
+                )
+
+
+def _has_degrees(tree: Node) -> bool:
+    return any(node.op == "deg" for node in tree.walk())
 
 
 def refuse_plain_bounds(conditions: Iterable[Node], angles: Collection[str]) -> None:

@@ -8,7 +8,8 @@ from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.tree import Node, times
 
 LABEL = "~label"  # the name that the measure has on a left side
-_STIFFNESS = "E[AFIJS]"
+_STIFFNESS = "E[AFIJS]|[AF]E"
+_HIDDEN_FACTOR = re.compile(rf"^(?:{_STIFFNESS}|E[yuvwf]$)|^[A-Z]+(?:[Δδ]|[Dd]elta)")
 
 
 def label_span(word: str, names: Vocabulary, *, raised: bool) -> tuple[int, int]:
@@ -37,7 +38,9 @@ def label_span(word: str, names: Vocabulary, *, raised: bool) -> tuple[int, int]
     head, tail = re.findall(r"^([A-Z]{2,}(?![a-z])|EF|EA|).*?([A-Z]{2,}|)$", word)[0]
     start = len(head) if declared(head) else 0
     end = len(word) - (len(tail) if declared(tail) else 0)
-    if start >= end or re.search(f"^{_STIFFNESS}|{_STIFFNESS}$|^[Ee][fa].$", word[start:end]):
+    if start >= end or re.search(
+        f"^(?:{_STIFFNESS})|(?:{_STIFFNESS})$|^[Ee][fa].$", word[start:end]
+    ):
         cause = f"ambiguous: '{word}' may be one label, or hold a stiffness that scales the value"
         raise InputError(f"{cause}; use the declared names, or give the right-hand side alone")
     return start, end
@@ -46,8 +49,22 @@ def label_span(word: str, names: Vocabulary, *, raised: bool) -> tuple[int, int]
 def check_subscript(typed: str, subscript: str, names: Vocabulary) -> None:
     """Without braces, the subscript of Δ_nEF may end after one letter."""
     rest = subscript[2:] if re.match(r"_\w", subscript) else ""
-    if re.search("[A-Z]", rest) and names.splits(rest, set(), call=False):
+    if rest and (names.splits(rest, set(), call=False) or re.search(_STIFFNESS, rest)):
         raise two_readings(typed, f"{typed.removesuffix(rest)}*{rest}")
+    shifted = re.search(r"([^\W\d_]) *[+-] *\d", subscript)
+    if shifted and names.find(shifted[1]) in names.roles.counts:
+        cause = f"ambiguous: '{typed}' on the left may be a label, or the value at another count"
+        raise InputError(f"{cause}; give the right-hand side alone")
+
+
+def check_label(typed: str, entry: str, names: Vocabulary) -> None:
+    """A label must hide no factor that is not declared, as AEΔ does, and no lost exponent."""
+    if _HIDDEN_FACTOR.search(re.sub(r"_?\{[^{}]*\}|[_\d]", "", typed)):
+        cause = f"ambiguous: '{typed}' may be one label, or hold a stiffness that scales the value"
+        raise InputError(f"{cause}; use the declared names, or give the right-hand side alone")
+    if entry and typed[-1] in "23" and names.find(typed[:-1]) == entry:
+        cause = f"ambiguous: '{typed}' on the left may be a label or {entry}^{typed[-1]}"
+        raise InputError(f"{cause}; give {entry} itself")
 
 
 def two_readings(typed: str, product: str) -> InputError:

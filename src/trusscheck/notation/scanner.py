@@ -17,6 +17,7 @@ from trusscheck.notation.names import (
 )
 from trusscheck.notation.numerals import NUMBER, comma_separates, read_number
 from trusscheck.notation.tokens import ENDS_OPERAND, Token
+from trusscheck.notation.tree import TRIGONOMETRY
 
 CLOSERS = {"(": ")", "[": "]", "{": "}", "⌊": "⌋", "⌈": "⌉", "|": "|"}
 FENCES = {"|": "abs", "⌊": "floor", "⌈": "ceil"}
@@ -160,6 +161,8 @@ class _Scanner:
             ways = [*ways, (f"the unit {word}",)]
         elif word in OTHER_FUNCTIONS and call and ways:
             ways = [*ways, (f"the function {word}, which is not known here",)]
+        if not ways and (end := self.run_in_number(found, word)):
+            return end
         if not ways and self.label is not None:
             return self.labelled_word(found.start())
         if not ways:
@@ -173,6 +176,16 @@ class _Scanner:
             self.tokens[-1] = last._replace(value=labels.LABEL)
             return self.after_label_arguments(end)
         return self.after_arguments(end) if last.kind == "NAME" else end
+
+    def run_in_number(self, found: re.Match[str], word: str) -> int | None:
+        """The sin of sin30°, and the x of 2.7x10^3. The number after it is left to be read."""
+        head, at = word.rstrip("0123456789"), found.start()
+        rest = self.plain.text[at + len(head) :]
+        if FUNCTION_WORDS.get(head) in TRIGONOMETRY and re.match(r"[\d.,]+ ?°", rest):
+            return self.emit("FUNCTION", FUNCTION_WORDS[head], at, at + len(head))
+        if head == "x" and self.follows("NUMBER") and re.match(r" ?10[\^-]", rest):
+            return self.emit("TIMES", "*", at, at + 1)
+        return None
 
     def emit_pieces(self, pieces: tuple[str, ...], places: list[int]) -> int:
         """`places` has the place of each letter, and then the end of the last."""
@@ -216,6 +229,9 @@ class _Scanner:
         start, end = labels.label_span(stem, self.names, raised=raised)
         if end < len(stem) and found.end() > found.end(1):
             raise labels.two_readings(found.group(), f"{stem[:end]}*{found.group()[end:]}")
+        labels.check_label(
+            found.group()[start : None if end == len(stem) else end], self.label or "", self.names
+        )
         self.scan_letters(at, at + start)
         if end == len(stem):
             end = self.emit("NAME", labels.LABEL, at + start, found.end())

@@ -4,11 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from trusscheck.algebra.surd import Number, enclose
+from trusscheck.algebra.rewriting import settle
+from trusscheck.algebra.surd import Number, enclose, is_zero
 from trusscheck.audit.agreement import Agreement, Witness
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.conventions import Convention, conventions, load_symbols
+from trusscheck.audit.conventions import conventions, load_symbols
 from trusscheck.audit.diagnosis import Diagnosis, diagnose, diagnose_edit
 from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
@@ -51,11 +52,14 @@ def check(claim: Claim, options: Options) -> Outcome:
 def _on_mechanisms(formula: Formula, scope: Scope, tolerance: Tolerance | None) -> Outcome:
     series = scope.series
 
-    def agrees(point: Point, value: Number) -> bool:
-        return all(
+    def agrees(point: Point, value: Number) -> bool | None:
+        if is_zero(settle(formula.value(series.at(point)) - value, series.positives(point))):
+            return True
+        is_near = all(
             explains(formula, series.at(point, sizes), enclose(value, sizes), tolerance)
             for sizes in islice(irregular_sizes(series, point), 4)
         )
+        return None if is_near and not slack(formula, tolerance) else is_near
 
     outcome = common.mechanism_outcome(scope, agrees)
     with suppress(Undecided):
@@ -106,11 +110,8 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
         agreements.extend([found] if isinstance(found, Agreement) else [])
         return isinstance(found, Agreement)
 
-    def fits(convention: Convention) -> bool:
-        tree = convention.applied(formula.tree, formula.lets, series.family.symbols)
-        return is_right(replace(formula, tree=tree))
-
-    convention = common.fitting(conventions(series, formula.names), fits)
+    others = conventions(series, formula.names)
+    convention = common.fitting(others, lambda other: is_right(other.put_into(formula)))
     diagnosis = diagnose(formula, scope, witness)
     outcome, found = common.repaired(
         outcome,
@@ -121,12 +122,15 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
         slack(formula, tolerance),
     )
     if found:
-        diagnosis = diagnose_edit(formula, found.mended, scope, witness)
+        exact = agreements[-1].unrounded or found.mended
+        diagnosis = diagnose_edit(formula, exact, found.edit.entry, scope, witness)
+        # With rounded numbers in it, the mended formula is not the exact one.
+        edited = None if agreements[-1].unrounded else found.mended.python
         outcome = replace(
             outcome,
             strength=agreements[-1].strength,
             coverage=f"with the edit: {agreements[-1].coverage}",
-            right=found.mended.python or outcome.right,
+            right=edited or outcome.right or exact.python,
         )
     outcome = _with_diagnosis(outcome, diagnosis)
     loads = load_symbols(series)

@@ -62,9 +62,8 @@ def check_limit(claim: Claim, options: Options) -> Outcome:
     confirm_readings(claim.statements, scope.points[-1])
     if len(unique(map(_limit, found))) > 1 or any(growth.power > 0 for growth in found):
         how = " or ".join(_growth_text(growth, series) for growth in found)
-        return replace(
-            outcome, verdict=Verdict.MISMATCH, reason=f"there is no limit: it goes as {how}"
-        )
+        reason = f"there is no limit: it goes as {how}"
+        return _with_convention(replace(outcome, verdict=Verdict.MISMATCH, reason=reason), claim)
     point, exact = scope.points[0], _limit(found[0])
     if (remark := _agreement(printed, exact, point, claim.tolerance)) is not None:
         return replace(outcome, reason=remark)
@@ -80,19 +79,24 @@ def check_limit(claim: Claim, options: Options) -> Outcome:
     def is_right(formula: Formula) -> bool:
         return _agreement(formula, exact, point, claim.tolerance) is not None
 
-    def fits(convention: Convention) -> bool:
-        changed = convention.applied(printed.tree, printed.lets, series.family.symbols)
-        return is_right(replace(printed, tree=changed))
-
     sizes = some_sizes(series, point)
     probes = [Probe(series.at(p, sizes), enclose(exact, sizes)) for p in scope.points[:3]]
     outcome, _ = common.repaired(
         outcome, printed, probes, is_right, (), slack(printed, claim.tolerance)
     )
-    convention, loads = (
-        common.fitting(conventions(series, printed.names), fits),
-        load_symbols(series),
-    )
+    return _with_convention(outcome, claim)
+
+
+def _with_convention(outcome: Outcome, claim: Claim) -> Outcome:
+    series, printed, times = claim.series, claim.formulas["limit"], claim.formulas.get("times")
+
+    def fits(convention: Convention) -> bool:
+        """A total load puts the count into the limit, so their ratio is asked to tend to 1."""
+        factor = [replace(convention, negated=False).put_into(times).tree] if times else []
+        ratio = replace(printed, tree=tree.times(factor, [convention.put_into(printed).tree]))
+        return all(g.power == 0 and is_zero(g.coefficient - 1) for g in _growths(series, ratio))
+
+    convention, loads = common.fitting(conventions(series, claim.names), fits), load_symbols(series)
     signed = loads if printed.names.issuperset(loads) else []
     return convention.leading(outcome, "limit", signed) if convention else outcome
 
@@ -104,7 +108,7 @@ def check_exceeds(claim: Claim, options: Options) -> Outcome:
     own, outcome = _growths(series), _matched(series, scope, options)
     faults, leads = [], []
     for rival in claim.rivals:
-        if (loose := _with_mechanisms(rival, _scope(rival))) and not loose.points:
+        if (loose := _with_mechanisms(rival, _scope(rival))) and _is_loose_far(loose, series):
             outcome = common.mechanism_outcome(loose)
             return replace(outcome, reason=f"in the rival {rival.family.name}, {outcome.reason}")
         others = _growths(rival)
@@ -135,6 +139,13 @@ def _with_mechanisms(series: Series, generic: Scope) -> Scope | None:
             own = scope_of(series)
             return own if own.mechanisms else None
     return generic if generic.mechanisms else None
+
+
+def _is_loose_far(rival: Scope, series: Series) -> bool:
+    """Whether the rival is a mechanism at large counts that the claim covers."""
+    (last,) = max(rival.points + rival.mechanisms)
+    far = (point for point in rival.mechanisms if 2 * point[0] > last)
+    return not rival.points or any(map(series.covers, far))
 
 
 def _agreement(

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero, to_float
 from trusscheck.audit.agreement import agreement
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.conventions import Convention, conventions
+from trusscheck.audit.formula import Formula
 from trusscheck.audit.results import CounterExample, Options, Outcome, Strength, Verdict
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
 from trusscheck.audit.second_opinion import confirm_motion, confirm_rank, confirm_readings
@@ -110,16 +112,7 @@ def _with_speeds(claim: Claim, scope: Scope, outcome: Outcome) -> Outcome:
     is_tested = False
     for point in scope.mechanisms:
         field, sizes = _motion(claim, point), some_sizes(series, point)
-        try:
-            units = [1 / speed.value(series.at(point)) for speed in claim.lists["speeds"]]
-        except (ZeroDivisionError, Undefined):
-            raise InputError("speeds must be real and not zero") from None
-        if len(units) != len(field[0]):
-            raise InputError(f"speeds needs {len(field[0])} entries, one for each axis")
-        moving = [(axis, v) for velocity in field for axis, v in enumerate(velocity) if v]
-        gaps = [
-            (v * units[axis]) ** 2 - (moving[0][1] * units[moving[0][0]]) ** 2 for axis, v in moving
-        ]
+        gaps = _gaps(claim.lists["speeds"], field, point)
         is_wrong = any(enclose(gap, sizes) != 0 for gap in gaps)
         if is_wrong or point == scope.mechanisms[0]:
             speeds = [[to_float(enclose(v, sizes)) for v in velocity] for velocity in field]
@@ -127,16 +120,36 @@ def _with_speeds(claim: Claim, scope: Scope, outcome: Outcome) -> Outcome:
         if is_wrong:
             example = CounterExample(common.counts_at(series, point), {}, "in proportion", "not so")
             reason = "the counts are right, but the speeds are not in that proportion"
-            return replace(
+            outcome = replace(
                 outcome, verdict=Verdict.MISMATCH, reason=reason, counter_example=example
             )
+            found = common.fitting(conventions(series, claim.names), partial(_fits, claim, scope))
+            return found.leading(outcome, "speeds") if found else outcome
         if not all(map(is_zero, gaps)):
             raise Undecided("the speeds could be shown neither in proportion nor out of it")
-        is_tested |= len({axis for axis, _ in moving}) == len(units)
+        is_tested |= all(map(any, zip(*field, strict=True)))
     if not is_tested:
         raise Undecided("no joint moves along one of the axes, so not all of speeds is tested")
     where = f" for {span_of(series.indices, scope.mechanisms)}" if series.indices else ""
     return replace(outcome, coverage=f"{outcome.coverage}; the speeds are exact{where}")
+
+
+def _gaps(speeds: Sequence[Formula], field: list[Vector], point: Point) -> list[Number]:
+    """All are zero if every joint that moves along an axis does so in the stated proportion."""
+    if len(speeds) != len(field[0]):
+        raise InputError(f"speeds needs {len(field[0])} entries, one for each axis")
+    try:
+        units = [1 / speed.value(speed.setting.series.at(point)) for speed in speeds]
+    except (ZeroDivisionError, Undefined):
+        raise InputError("speeds must be real and not zero") from None
+    rates = [(v * units[axis]) ** 2 for joint in field for axis, v in enumerate(joint) if v]
+    return [rate - rates[0] for rate in rates]
+
+
+def _fits(claim: Claim, scope: Scope, convention: Convention) -> bool:
+    speeds = [convention.put_into(speed) for speed in claim.lists["speeds"]]
+    gaps = (gap for p in scope.mechanisms for gap in _gaps(speeds, _motion(claim, p), p))
+    return convention.forward.keys().isdisjoint(claim.series.indices) and all(map(is_zero, gaps))
 
 
 def _motion(claim: Claim, point: Point) -> list[Vector]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from trusscheck.algebra.surd import Number, is_constant, is_zero, unique
+from trusscheck.algebra.surd import Number, is_constant, is_zero, to_float, unique
 from trusscheck.audit.checks import coefficients, common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.conventions import Convention, conventions
@@ -43,6 +43,8 @@ def check(claim: Claim, options: Options) -> Outcome:
 
         return common.mechanism_outcome(scope, agrees)
     exact = {point: coefficients.solved(claim, point) for point in listed}
+    if claim.tolerance and all(map(is_constant, exact.values())):
+        claim.tolerance.refuse_from(max(abs(to_float(value)) for value in exact.values()))
     remarks = {
         point: _agreement(claim, term, point, exact[point]) for point, term in listed.items()
     }
@@ -60,7 +62,9 @@ def check(claim: Claim, options: Options) -> Outcome:
     if not wrong:
         return outcome
     outcome = _accusation(outcome, claim, listed, exact, wrong)
-    found = common.fitting(conventions(series, series.indices), lambda c: _fits(c, claim, listed))
+    term = claim.formulas.get("coefficient_of")
+    others = conventions(series, {*series.indices, *(term.names if term else ())})
+    found = common.fitting(others, lambda convention: _fits(convention, claim, listed))
     return found.leading(outcome, "terms") if found else outcome
 
 
@@ -112,6 +116,9 @@ def _fits(convention: Convention, claim: Claim, listed: Mapping[Point, Formula])
     """Terms for counts at which the family has no truss are passed over."""
     series, fitted = claim.series, 0
     (index,) = series.indices
+    if (unit := claim.formulas.get("coefficient_of")) and index not in convention.forward:
+        changed = replace(convention, negated=False).put_into(unit)
+        claim = replace(claim, formulas={"coefficient_of": changed})
     for point, term in listed.items():
         back = convention.backward.get(index)
         count = exactly(back)({index: fmpq(point[0])}) if back else fmpq(point[0])
@@ -120,4 +127,4 @@ def _fits(convention: Convention, claim: Claim, listed: Mapping[Point, Formula])
             if _agreement(claim, term, point, -exact if convention.negated else exact) is None:
                 return False
             fitted += 1
-    return fitted >= max(FEWEST_FITTED, len(listed) // 2) or not convention.backward
+    return fitted >= max(FEWEST_FITTED, len(listed) // 2) or index not in convention.backward

@@ -1,5 +1,6 @@
 """Check a number to its printed digits."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -27,14 +28,19 @@ from trusscheck.exact.measures import Mechanism, measured_or_bounded
 from trusscheck.exact.samples import sample
 from trusscheck.fem.building import built
 from trusscheck.fem.readings import rounding_error
-from trusscheck.model.series import Series
+from trusscheck.model.series import Point, Series
 from trusscheck.model.truss import Fact
 from trusscheck.notation.definitions import Definitions
-from trusscheck.notation.tree import inlined
+from trusscheck.notation.tree import inlined, name, number, times
 from trusscheck.study.display import decimal
 
 # Of the largest value of its kind in the truss. An ill-conditioned truss is allowed more.
 SOLVER_NOISE = 1e-12
+THOUSANDS = Convention(
+    "the point separates thousands, or the unit is a thousand times as large",
+    {"value": times([number(1000), name("value")])},
+    {},
+)
 
 
 def check(claim: Claim, options: Options) -> Outcome:
@@ -42,17 +48,20 @@ def check(claim: Claim, options: Options) -> Outcome:
     if printed is None:
         raise InputError('value takes one number, as "19.2565e-3"; for anything else use formula')
     if series.indices:
-        name = series.indices[0]
-        raise InputError(f"a value needs one truss; fix the count, as let = {{ {name} = 3 }}")
+        index = series.indices[0]
+        raise InputError(f"a value needs one truss; fix the count, as let = {{ {index} = 3 }}")
 
     def agreement(exact: Number) -> str | None:
         return _agreement(printed, exact, claim.tolerance, series)
 
     scope = scope_of(series)
     if scope.mechanisms:
-        return common.mechanism_outcome(
-            scope, lambda _, value: agreement(value) is not None if is_constant(value) else None
-        )
+
+        def agrees(_: Point, value: Number) -> bool | None:
+            is_told = is_constant(value) and (printed.digits or is_zero(value))
+            return agreement(value) is not None if is_told else None
+
+        return common.mechanism_outcome(scope, agrees)
     exact = _exact(scope)
     bounded, shown = isinstance(exact, arb), decimal(exact, max(printed.digits, 1) + 3)
     outcome = Outcome(
@@ -63,6 +72,8 @@ def check(claim: Claim, options: Options) -> Outcome:
         derived=common.derived(scope),
     )
     draw = surveyed(scope, options).draws[0]
+    if claim.tolerance and not isinstance(series.measure, Fact):
+        claim.tolerance.refuse_from(draw.reading.scale)
     if (remark := agreement(exact)) == "":
         return replace(outcome, reason=_coarseness(printed, exact, draw))
     if remark or (remark := _noise(printed, exact, series, draw)):
@@ -90,6 +101,9 @@ def check(claim: Claim, options: Options) -> Outcome:
         return other is not None and agreement(-other if convention.negated else other) is not None
 
     found = common.fitting(conventions(series.generic, series.lets.trees), fits)
+    is_grouped = re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", printed.text)
+    if is_grouped and _agreement(Printed(printed.text.replace(".", "")), exact, None, series) == "":
+        found = THOUSANDS
     return found.leading(outcome, "value", load_symbols(series)) if found else outcome
 
 
