@@ -1,41 +1,38 @@
 """Say what is wrong in a formula: which `let` entries, which terms, and what would be right."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import combinations, islice, product
-from math import inf, prod
+from math import inf
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from trusscheck.algebra.surd import Intractable, Number, Surd, is_constant, is_zero, unique
-from trusscheck.audit.agreement import Witness, difference
+from trusscheck.audit.agreement import Witness
+from trusscheck.audit.differences import LONGEST, NO_ANSWER, form_text, whole_difference
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.generality import with_free_sizes
 from trusscheck.audit.rounding import explains
 from trusscheck.audit.scope import Scope
 from trusscheck.audit.termwise import Row, Term, entry_for, row_at, terms_of
-from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.identity import first_failure
+from trusscheck.errors import Undecided
 from trusscheck.exact.induction import ClosedForm, induce
-from trusscheck.exact.presentation import coefficient_tree, present_form
+from trusscheck.exact.presentation import coefficient_tree
 from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
 from trusscheck.exact.waves import combined
 from trusscheck.model.geometry import length, offset
 from trusscheck.model.series import Point, Series
 from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_text
-from trusscheck.notation.tree import Node, inlined, number, times
+from trusscheck.notation.tree import Node, number
 from trusscheck.notation.writing import written
-from trusscheck.study.display import brief, spelt_out
+from trusscheck.study.display import brief
 
-LONGEST = 300  # characters; a longer difference explains nothing
-LONGEST_RATIO = 20
 COUNTS_COMPARED = 8
 MOST_TRIALS = 80
 BLANK = number(1)  # for a coefficient that a stray size has got into; it is found afresh
-_NO_ANSWER = (Undecided, InputError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -47,20 +44,20 @@ class Diagnosis:
 
 def diagnose(formula: Formula, scope: Scope, witness: Witness) -> Diagnosis:
     """For a formula with any number of slips."""
-    with suppress(*_NO_ANSWER):
+    with suppress(*NO_ANSWER):
         if witness.printed is not None and (found := _by_terms(formula, scope, witness.point)):
             return found
-    return Diagnosis(_difference(formula, scope, witness))
+    return Diagnosis(whole_difference(formula, scope, witness))
 
 
 def diagnose_edit(
     printed: Formula, mended: Formula, entry: str, scope: Scope, witness: Witness
 ) -> Diagnosis:
     """For a formula that one edit of this entry has mended."""
-    faults, free = _difference(printed, scope, witness), scope.series.at(witness.point)
+    faults, free = whole_difference(printed, scope, witness), scope.series.at(witness.point)
     if entry not in printed.entries:  # the edit is in the formula itself
         return Diagnosis(faults)
-    with suppress(*_NO_ANSWER):
+    with suppress(*NO_ANSWER):
         was, true = (formula.lets.extend(free)[entry] for formula in (printed, mended))
         if is_constant(was) and is_constant(true):
             faults = (_should_be(scope.series, witness.point, entry, was, true), *faults)
@@ -160,7 +157,7 @@ def _entry_changes(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
     choices = {}
     for entry in filter(None, formula.own_entries):
         value = None
-        with suppress(*_NO_ANSWER):
+        with suppress(*NO_ANSWER):
             value = formula.lets.only([entry]).extend(series.at(point))[entry]
         is_sized = not formula.lets.reach([entry]).isdisjoint(series.symbols)
         if (is_sized or entry in raised) and value not in lengths:
@@ -192,7 +189,7 @@ def _told(account: _Account) -> Diagnosis | None:
         faults.append(
             _should_be(series, point, entry, account.row(point).values[entry], value(point))
         )
-        with suppress(*_NO_ANSWER):
+        with suppress(*NO_ANSWER):
             right[entry] = coefficient_tree(*combined(_fitted(series, value)))
 
     if account.anchor is not None:
@@ -200,7 +197,7 @@ def _told(account: _Account) -> Diagnosis | None:
         if divisor := _common_divisor(account):
             blame(divisor, point, lambda p: account.row(p).values[divisor] / account.scale(p))
         else:
-            factor = _text(_fitted(series, account.scale))
+            factor = form_text(_fitted(series, account.scale))
             faults.append(f"the formula as a whole should be multiplied by {factor}")
     for place, term in enumerate(terms):
         if term.entry is not None and term.entry in account.blanks:
@@ -220,9 +217,9 @@ def _told(account: _Account) -> Diagnosis | None:
             blame(term.entry, point, partial(_entry_value, account, place))
         elif place not in stray:
             fit = _fitted(series, partial(_term_value, account, place, true))
-            faults.append(f"the term {as_text(term.tree)} should be {_text(fit)}")
+            faults.append(f"the term {as_text(term.tree)} should be {form_text(fit)}")
     if account.is_short:
-        missing = _text(_fitted(series, lambda point: account.row(point).missing))
+        missing = form_text(_fitted(series, lambda point: account.row(point).missing))
         faults.append(f"a term is missing: {missing}")
     if not faults or max(map(len, faults)) > LONGEST:
         return None
@@ -264,78 +261,3 @@ def _fitted(series: Series, value: Callable[[Point], Number]) -> ClosedForm:
     if any(not isinstance(early, Gap) for early in form.early.values()):
         raise Undecided("the first counts break the pattern")
     return form
-
-
-def _difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[str, ...]:
-    """The formula as a whole against the exact value: their ratio, or else their difference."""
-    series, point = scope.series, witness.point
-    at = f"at {series.describe(point)}, " if point else ""
-    if witness.printed is None:
-        return (f"{at}it divides by zero or has no real value",)
-    with suppress(*_NO_ANSWER):
-        if ratio := _steady_ratio(formula, scope):
-            return (f"the printed value is {ratio} times the exact one",)
-        gap = formula.value(series.at(point)) - sample(series, point)
-        general = scope.form and point and _general_difference(formula, scope.form)
-        text = general or f"{at}printed - exact = {spelt_out(gap)}"
-        return (text,) if len(text) <= LONGEST else ()
-    return ()
-
-
-def _steady_ratio(formula: Formula, scope: Scope) -> str | None:
-    """Printed over exact, if that is short and the same at every count."""
-    series = scope.series
-    ratios: list[Number] = []
-    for point in scope.points:
-        if point in scope.symbolic:
-            printed, exact = formula.value(series.at(point)), sample(series, point)
-            if not (is_zero(printed) and is_zero(exact)):
-                ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
-            if len(ratios) > 1:
-                return None
-    if not ratios or isinstance(ratio := ratios[0], arb) or is_zero(ratio) or ratio == 1:
-        return None
-    if is_constant(ratio):
-        return brief(ratio)
-    text = spelt_out(ratio)
-    return text if len(text) <= LONGEST_RATIO and not {*"+-"} & {*text[1:]} else None
-
-
-def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
-    series = formula.setting.series
-
-    def gap(point: Point) -> Sample:
-        applies = series.covers(point) and form.holds_at(point)
-        if not applies or isinstance(form.pieces[form.residues(point)], Gap):
-            return ABSENT
-        return difference(formula, form, point, [fmpq(index) for index in point])
-
-    with suppress(*_NO_ANSWER):
-        fit = induce(series, gap, rounds=2)
-
-        def agrees(like: Point, at: Sequence[Number]) -> bool:
-            fitted = fit.value(like, at)
-            return isinstance(fitted, Gap) or is_zero(difference(formula, form, like, at) - fitted)
-
-        early = any(not isinstance(value, Gap) for value in fit.early.values())
-        if not early and first_failure(fit, agrees, beside=form) is None:
-            return f"printed - exact = {_text(fit)}"
-    return None
-
-
-def _text(form: ClosedForm) -> str:
-    shown = present_form(form)
-    lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
-    return as_text(_flattened(inlined(shown.formula, shown.coefficients))) + "".join(lengths)
-
-
-def _flattened(node: Node) -> Node:
-    """(x/2) y/(2z) as x y/(4z)."""
-    if node.op != "mul":
-        return node
-    parts = [part for arg in node.args for part in (arg.args if arg.op == "mul" else [arg])]
-    numbers = [p for p in parts if p.op == "inv" and p.args[0].op == "number"]
-    divisor = number(prod(int(p.args[0].value) for p in numbers))
-    rest = [part for part in parts if part not in numbers]
-    below = [part.args[0] for part in rest if part.op == "inv"]
-    return times([part for part in rest if part.op != "inv"], [divisor, *below])

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from trusscheck.audit.checks import formulas, limits, mechanisms, recurrences, terms, values
+from trusscheck.audit.checks import formulas, limits, mechanisms, recurrences, rivals, terms, values
 from trusscheck.audit.claims import Claim, Entry
 from trusscheck.audit.results import Derived, Options, Outcome, Result, Verdict
 from trusscheck.audit.survey import survey
@@ -22,8 +22,8 @@ CHECKS: Mapping[str, Callable[[Claim, Options], Outcome]] = {
     "value": values.check,
     "terms": terms.check,
     "recurrence": recurrences.check,
-    "limit": limits.check_limit,
-    "exceeds": limits.check_exceeds,
+    "limit": limits.check,
+    "exceeds": rivals.check,
     "mechanisms": mechanisms.check,
 }
 

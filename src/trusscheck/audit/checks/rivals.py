@@ -1,0 +1,110 @@
+"""Check that for large counts one truss deflects more than its rivals."""
+
+from dataclasses import dataclass, replace
+
+from trusscheck.algebra.radicals import weak_sign
+from trusscheck.algebra.surd import Number, is_zero
+from trusscheck.audit.checks import common
+from trusscheck.audit.checks.growth import (
+    confirmed_form,
+    generic_scope,
+    growth_text,
+    growths_of,
+    value_at,
+    with_mechanisms,
+)
+from trusscheck.audit.claims import Claim
+from trusscheck.audit.results import CounterExample, Options, Outcome, Verdict
+from trusscheck.audit.scope import Scope
+from trusscheck.audit.second_opinion import confirm_value
+from trusscheck.errors import Undecided
+from trusscheck.exact.asymptotes import Growth
+from trusscheck.model.series import Series
+from trusscheck.model.sizes import Sizes, trial_sizes
+from trusscheck.study.display import decimal
+
+LAST_RACED = 200
+
+
+@dataclass(frozen=True)
+class Overtaking:
+    """The count from which a rival stays ahead, at plain sizes."""
+
+    rival: Series
+    count: int
+    sizes: Sizes
+    mine: Number
+    theirs: Number
+
+
+def check(claim: Claim, options: Options) -> Outcome:
+    series, scope = claim.series, generic_scope(claim.series)
+    if loose := with_mechanisms(series, scope):
+        return common.mechanism_outcome(loose)
+    own, outcome = growths_of(series), confirmed_form(series, scope, options)
+    faults, leads = [], []
+    for rival in claim.rivals:
+        if (loose := with_mechanisms(rival, generic_scope(rival))) and _is_loose_far(loose, series):
+            outcome = common.mechanism_outcome(loose)
+            return replace(outcome, reason=f"in the rival {rival.family.name}, {outcome.reason}")
+        others = growths_of(rival)
+        confirmed_form(rival, generic_scope(rival), options)
+        pairs = ((mine, theirs) for mine in own for theirs in others)
+        if beaten := next((pair for pair in pairs if not _outgrows(*pair)), None):
+            mine, theirs = (growth_text(growth, series) for growth in beaten)
+            faults.append(f"it goes as {mine}, but {rival.family.name} as {theirs}")
+            leads += (found := _overtaking(series, rival))
+            if not found and min(len(own), len(others)) > 1:
+                raise Undecided("both trusses jump from count to count, and neither stays ahead")
+    if not faults:
+        return outcome
+    reason = "for large counts it is not the largest"
+    outcome = replace(outcome, verdict=Verdict.MISMATCH, reason=reason, faults=tuple(faults))
+    lead = min(leads, key=lambda lead: lead.count, default=None)
+    return _with_lead(outcome, series, lead, options) if lead else outcome
+
+
+def _is_loose_far(rival: Scope, series: Series) -> bool:
+    """Whether the rival is a mechanism at large counts that the claim covers."""
+    (last,) = max(rival.points + rival.mechanisms)
+    far = (point for point in rival.mechanisms if 2 * point[0] > last)
+    return not rival.points or any(map(series.covers, far))
+
+
+def _outgrows(mine: Growth, theirs: Growth) -> bool:
+    top = max(mine.power, theirs.power)
+    lead = mine.coefficient * int(mine.power == top) - theirs.coefficient * int(theirs.power == top)
+    if is_zero(lead) or not weak_sign(lead):
+        raise Undecided("the leading terms do not tell which truss deflects more")
+    return weak_sign(lead) > 0
+
+
+def _overtaking(series: Series, rival: Series) -> list[Overtaking]:
+    sizes = next(trial_sizes(series, (LAST_RACED,)), None)
+    if sizes is None or not set(rival.symbols) <= set(sizes):
+        return []
+    found = []
+    for count in range(LAST_RACED, 0, -1):
+        mine, theirs = value_at(series, count, sizes), value_at(rival, count, sizes)
+        if mine is not None and theirs is not None:
+            if not theirs > mine:
+                break
+            found = [Overtaking(rival, count, sizes, mine, theirs)]
+    return found
+
+
+def _with_lead(outcome: Outcome, series: Series, lead: Overtaking, options: Options) -> Outcome:
+    point, name = (lead.count,), lead.rival.family.name
+    both = [
+        confirm_value(runner, point, lead.sizes, value, options)
+        for runner, value in ((series, lead.mine), (lead.rival, lead.theirs))
+    ]
+    weakest = min(both, key=lambda confirmed: confirmed.value is not None)
+    exact = f"{decimal(lead.mine, 6)}, less than {decimal(lead.theirs, 6)} for {name}"
+    counts, sizes = {series.indices[0]: lead.count}, common.sizes_text(lead.sizes)
+    assert outcome.fem is not None
+    return replace(
+        outcome,
+        fem=weakest.added_to(outcome.fem),
+        counter_example=CounterExample(counts, sizes, "the largest", exact),
+    )

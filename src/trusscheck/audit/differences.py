@@ -1,0 +1,100 @@
+"""A wrong formula as a whole against the exact value: their ratio, or their difference."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import prod
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.surd import Number, is_constant, is_zero, unique
+from trusscheck.audit.agreement import Witness, difference
+from trusscheck.audit.formula import Formula
+from trusscheck.audit.scope import Scope
+from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.identity import first_failure
+from trusscheck.exact.induction import ClosedForm, induce
+from trusscheck.exact.presentation import present_form
+from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
+from trusscheck.model.series import Point
+from trusscheck.notation.printing import as_text
+from trusscheck.notation.tree import Node, inlined, number, times
+from trusscheck.study.display import brief, spelt_out
+
+LONGEST = 300  # characters; a longer difference explains nothing
+LONGEST_RATIO = 20
+NO_ANSWER = (Undecided, InputError, ArithmeticError)
+
+
+def whole_difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[str, ...]:
+    """The formula as a whole against the exact value: their ratio, or else their difference."""
+    series, point = scope.series, witness.point
+    at = f"at {series.describe(point)}, " if point else ""
+    if witness.printed is None:
+        return (f"{at}it divides by zero or has no real value",)
+    with suppress(*NO_ANSWER):
+        if ratio := _steady_ratio(formula, scope):
+            return (f"the printed value is {ratio} times the exact one",)
+        gap = formula.value(series.at(point)) - sample(series, point)
+        general = scope.form and point and _general_difference(formula, scope.form)
+        text = general or f"{at}printed - exact = {spelt_out(gap)}"
+        return (text,) if len(text) <= LONGEST else ()
+    return ()
+
+
+def _steady_ratio(formula: Formula, scope: Scope) -> str | None:
+    """Printed over exact, if that is short and the same at every count."""
+    series = scope.series
+    ratios: list[Number] = []
+    for point in scope.points:
+        if point in scope.symbolic:
+            printed, exact = formula.value(series.at(point)), sample(series, point)
+            if not (is_zero(printed) and is_zero(exact)):
+                ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
+            if len(ratios) > 1:
+                return None
+    if not ratios or isinstance(ratio := ratios[0], arb) or is_zero(ratio) or ratio == 1:
+        return None
+    if is_constant(ratio):
+        return brief(ratio)
+    text = spelt_out(ratio)
+    return text if len(text) <= LONGEST_RATIO and not {*"+-"} & {*text[1:]} else None
+
+
+def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
+    series = formula.setting.series
+
+    def gap(point: Point) -> Sample:
+        applies = series.covers(point) and form.holds_at(point)
+        if not applies or isinstance(form.pieces[form.residues(point)], Gap):
+            return ABSENT
+        return difference(formula, form, point, [fmpq(index) for index in point])
+
+    with suppress(*NO_ANSWER):
+        fit = induce(series, gap, rounds=2)
+
+        def agrees(like: Point, at: Sequence[Number]) -> bool:
+            fitted = fit.value(like, at)
+            return isinstance(fitted, Gap) or is_zero(difference(formula, form, like, at) - fitted)
+
+        early = any(not isinstance(value, Gap) for value in fit.early.values())
+        if not early and first_failure(fit, agrees, beside=form) is None:
+            return f"printed - exact = {form_text(fit)}"
+    return None
+
+
+def form_text(form: ClosedForm) -> str:
+    shown = present_form(form)
+    lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
+    return as_text(_flattened(inlined(shown.formula, shown.coefficients))) + "".join(lengths)
+
+
+def _flattened(node: Node) -> Node:
+    """(x/2) y/(2z) as x y/(4z)."""
+    if node.op != "mul":
+        return node
+    parts = [part for arg in node.args for part in (arg.args if arg.op == "mul" else [arg])]
+    numbers = [p for p in parts if p.op == "inv" and p.args[0].op == "number"]
+    divisor = number(prod(int(p.args[0].value) for p in numbers))
+    rest = [part for part in parts if part not in numbers]
+    below = [part.args[0] for part in rest if part.op == "inv"]
+    return times([part for part in rest if part.op != "inv"], [divisor, *below])
