@@ -42,13 +42,16 @@ def write(name, text):
     return name
 
 
-def pratt(*changes):
-    """Write the Pratt truss, with (old, new) changes, to the working folder."""
-    text = PRATT
+def changed(text, changes):
     for old, new in changes:
         assert old in text
         text = text.replace(old, new)
-    return write("truss.toml", text)
+    return text
+
+
+def pratt(*changes):
+    """Write the Pratt truss, with (old, new) changes, to the working folder."""
+    return write("truss.toml", changed(PRATT, changes))
 
 
 def check(formula=RIGHT, model="pratt", **options):
@@ -88,8 +91,4 @@ def chord(formula, model="pratt", **options):
 
 def vee(*changes):
     """Write two bars of length l at the angle t to the level, which carry P between them."""
-    text = VEE
-    for old, new in changes:
-        assert old in text
-        text = text.replace(old, new)
-    return write("vee.toml", text)
+    return write("vee.toml", changed(VEE, changes))

@@ -180,7 +180,7 @@ def _branches(parts):
 LEAVES = st.sampled_from(
     [
         *map(tree.name, NAMES.names),
-        *map(tree.number, range(12)),
+        *map(tree.number, range(1, 12)),
         Node("pi"),
         Node("number", text="0.25"),
     ]

@@ -91,6 +91,20 @@ def test_a_formula_may_begin_with_a_minus(cli):
         ("P[(2n+1)/2]", ["floor((2n + 1)/2)"]),
         ("-Pna(2b)−1", ["(2b)^(-1)", "(2b) - 1"]),
         ("P(a²+b²)½", ["^½", "*½"]),
+        *[(f"{left} = P", ["divide", "subscript"]) for left in ("Δ_L/2", "Δl/2", "Δ1/2")],
+        *[
+            (f"{left} = P", ["factor", "number"])
+            for left in ("(a) Δ", "3.Δ", "3.1 Δ", "3 Δ", "103Δ")
+        ],
+        ("P(a²+b²)^3/2", ["(a²+b²)^(3/2)", "((a²+b²)^3)/2"]),
+        ("P a^1/2", ["a^(1/2)"]),
+        ("-0.5Pnab−1", ["b^(-1)", "b - 1"]),
+        (r"\frac{P n^22}{b}", ["^(22)", "^2*2"]),
+        ("P ³√(n)", ["power", "root"]),
+        ("P[√(n²+1)]", ["floor"]),
+        ("Pn××a", ["product", "power"]),
+        ("0·5P", ["0.5", "0*5"]),
+        ("-1 -2 -3", ["sum", "list"]),
         ("10-3", ["10^(-3)", "10 - 3"]),
         ("1 000 000", ["1000000"]),
     ],
@@ -105,6 +119,10 @@ def test_two_readings_are_both_named(text, readings):
     ("text", "let"),
     [
         ("P[n/m]", {"m": 2}),
+        ("C(m)P", {"C(n)": "n", "m": "n+1"}),
+        ("C(m)P", {"C": "n", "m": "n+1"}),
+        ("C(n)P", {"C(k)": "k", "k": "n/2"}),
+        ("f(b)P", {"f(a)": "a^3"}),
         ("P c", {"c": "c2 = a²+b²"}),
         ("C1(n)a + C2(n+1)b", {"C1": "n", "C2": "n^2"}),
     ],
@@ -120,11 +138,31 @@ def test_two_readings_that_let_brings(text, let):
         "-(Pna/b) sin30°",
         "-5x10^-1 Pna/b",
         "-0.5×10^0 Pna/b",
+        r"-\frac{Pna}{b} \sin^2\frac{\pi}{4}",
+        "-(Pna/(2b)) cos 0 cos²0",
+        "2 EF N = -Pna EF/b",
         *(f"{left} = -Pna/(2b)" for left in ("N_{EF}", "N_max", "DEL", "Delta", "S_12", "ΔC")),
     ],
 )
 def test_text_with_one_reading_is_not_refused(text):
     assert chord(text).verdict == "match"
+
+
+def test_an_entry_in_n_is_not_taken_at_the_index_behind_n():
+    with pytest.raises(InputError, match="ambiguous"):
+        chord("-C(k)Pa/(2b)", let={"C": "n", "n": "2k"}, indices=["k"])
+    with pytest.raises(InputError, match="only declared names"):
+        chord("-C(n)Pa/(2b)", let={"C(2n)": "n"})
+
+
+def test_a_congruence_is_not_taken_for_one_count():
+    with pytest.raises(InputError, match=r"may be mod\(n, 2\)"):
+        chord("-Pa/(2b)", condition="n = 1 mod 2")
+
+
+def test_every_if_on_the_command_line_holds(cli):
+    asked = ("check", "pratt", "-Pa/b", "--load", "centre", "--measure", "chord")
+    assert cli(*asked, "--if", "n >= 2", "--if", "n <= 2")[0] == 0
 
 
 @pytest.mark.parametrize("terms", ["0,5, 1, 1,5", "461, 1,325"])

@@ -92,13 +92,13 @@ def check(
     examples: int = 25,
     solver: str | Solver = "auto",
     time_limit: float = limits.CLAIM_SECONDS,
-    tolerance: str | None = None,
+    tolerance: Value | None = None,
 ) -> Result:
     """Check one formula against a family, with no claim file."""
     claim = {
         **{"id": "formula", "model": str(model), "load": load, "measure": measure, "if": condition},
         **{"formula": formula, "let": _texts(let), "indices": [*indices], "symbols": [*symbols]},
-        "tolerance": tolerance,
+        "tolerance": None if tolerance is None else _text(tolerance),
     }
     work = sources.read_typed(claim, sources.TYPED)
     audit = Audit.of(runner.run(work, Options(seed, examples, solver, time_limit)))

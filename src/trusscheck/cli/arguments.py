@@ -100,7 +100,14 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     )
     add("formula", metavar="FORMULA", help="as it is printed, in quotes")
     add("--tolerance", metavar="SHARE", help="allow this much in its coefficients, as 0.5%%")
-    add("--if", dest="condition", metavar="CONDITION", help="narrow the claim, as 'n >= 2'")
+    add(
+        "--if",
+        dest="conditions",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="narrow the claim, as 'n >= 2'",
+    )
 
     command(
         "solve",

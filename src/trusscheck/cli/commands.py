@@ -40,7 +40,9 @@ def _audit(given: Namespace) -> int:
 
 
 def _check(given: Namespace) -> int:
-    names = {"indices": given.index, "symbols": given.symbol, "condition": given.condition}
+    parts = [f"({text})" if len(given.conditions) > 1 else text for text in given.conditions]
+    condition = " and ".join(parts) if parts else None
+    names = {"indices": given.index, "symbols": given.symbol, "condition": condition}
     result = api.check(
         given.model,
         given.formula,

@@ -24,7 +24,7 @@ from trusscheck.notation.tokens import (
 )
 from trusscheck.notation.tree import Node
 
-_EQUATION_NUMBER = re.compile(r"[(\[] ?[1-9]\d{0,2}(?:[.,-]\d{1,3})?([a-d]?) ?[)\]]")
+_EQUATION_NUMBER = re.compile(r"[(\[] ?(?:[1-9]\d{0,2}(?:[.,-]\d{1,3})?([a-d]?)|([a-d])) ?[)\]]")
 _LONGEST_SHOWN = 30  # characters of an operand in a message
 
 
@@ -134,6 +134,51 @@ def _flattened_inverse(run: Run, at: int) -> str | None:
     return _either(f"{base}^(-{power})", f"{base} - {power}")
 
 
+def _flattened_negative_power(run: Run, at: int) -> str | None:
+    """`P a b-1`, where a pure number is taken from a product of sizes."""
+    if run.values(at, at + 2) not in (["-", "1"], ["-", "2"]) or run.kind(at - 1) != "NAME":
+        return None
+    roles, (size, _, power) = run.names.roles, run.values(at - 1, at + 2)
+    is_size = size not in roles.counts and size not in roles.uses
+    is_last_factor = run.kind(at - 2) in ("NAME", "TIMES", "CLOSE") and not run.kind(at + 2)
+    if not is_size or not is_last_factor or run.gap_before(at) or run.gap_before(at + 1):
+        return None
+    return _either(f"{size}^(-{power})", f"{size} - {power}")
+
+
+def _unbracketed_exponent(run: Run, at: int) -> str | None:
+    r"""`x^1/2`, `(a²+b²)^3/2`, and `n^22` in LaTeX, which raises one digit only."""
+    first = at + 1 + (run.values(at + 1, at + 2) == ["-"])
+    if run.kind(first) != "NUMBER" or run.typed(at, at + 1) != "^":
+        return None
+    power, *rest = run.values(first, first + 3)
+    if "\\" in run.text and first == at + 1 and re.fullmatch(r"\d\d+", power):
+        return _either(f"^({power})", f"^{power[0]}*{power[1:]}")
+    start = operand_start(run.tokens, at - 1)
+    is_length = {"+", "^"} <= {*run.values(start, at)} and not run.only_counts(start, at)
+    is_half = rest == ["/", "2"] and power in ("3", "5") and is_length
+    if is_half or (power == "1" and first == at + 1 and rest[:1] == ["/"] and rest[-1].isdecimal()):
+        base, power = run.operand_before(at), run.typed(at + 1, first + 1)
+        return _either(f"{base}^({power}/{rest[1]})", f"({base}^{power})/{rest[1]}")
+    return None
+
+
+def _raised_point(run: Run, at: int) -> str | None:
+    """`0·5`."""
+    if run.values(at - 1, at) == ["0"] and run.kind(at + 1) == "NUMBER":
+        digits = run.tokens[at + 1].value
+        return None if run.typed(at, at + 1).isascii() else _either(f"0.{digits}", f"0*{digits}")
+    return None
+
+
+def _listed_numbers(run: Run, at: int) -> str | None:
+    """`-1 -2 -3`."""
+    is_plain = all(token.kind in ("NUMBER", "SIGN") for token in run.tokens)
+    if is_plain and run.kind(at - 1) == "NUMBER" and run.gap_before(at) > run.gap_before(at + 1):
+        return "it may be a sum or a list of numbers; give one number in each place"
+    return None
+
+
 def _numbered_line(run: Run, at: int) -> str | None:
     """`3. P n`."""
     number = run.tokens[at].value
@@ -169,7 +214,7 @@ def _equation_number(run: Run, at: int) -> str | None:
         return None
     if run.is_juxtaposed(at):
         is_arithmetic = re.fullmatch(r"\([\d.eE+-]+\)", run.operand_before(at))  # as in (200)(5)
-        stands_apart = bool(run.gap_before(at)) or not (found[1] or is_arithmetic)
+        stands_apart = bool(run.gap_before(at)) or not (found[1] or found[2] or is_arithmetic)
     elif at == 0:
         stands_apart = run.kind(end) in (*STARTS_OPERAND, "SIGN") and bool(run.gap_before(end))
     else:
@@ -189,9 +234,9 @@ def _integer_part(run: Run, at: int) -> str | None:
     numbers = {name for name, reached in roles.uses.items() if reached <= roles.uses.keys()}
     if not used & roles.counts or used - roles.counts - numbers:
         return None
-    if {"sqrt", "pi"} & {*run.values(at, end)}:
-        return None
     inner = run.parse(run.tokens[at:end])
+    if inner.op != "sqrt" and {"sqrt", "pi"} & {*run.values(at, end)}:
+        return None
     names = sorted(inner.names)
     try:
         tried = islice(product((2, 3, 4, 7, 12, 13, 25, 101), repeat=len(names)), 64)
@@ -229,8 +274,8 @@ def _shifted_argument(run: Run, at: int) -> str | None:
     is_called = name in run.names.roles.called or any(
         token.kind == "NAME" and run.text[token.end - 1] == ")" for token in run.tokens
     )
-    is_one_count = end - at == 3 and run.only_counts(at, end)
-    if is_one_count or (is_called and run.only_counts(at, end)):
+    is_single, is_counted = end - at == 3, run.only_counts(at, end)
+    if is_single + is_called + is_counted > 1:
         inner = run.typed(at, end)
         return f"{name}{inner} may be {name} at {inner} or the product; write {name}*{inner}" + (
             ", or give that value a let entry of its own"
@@ -278,5 +323,7 @@ _RULES: dict[str, tuple[Callable[[Run, int], str | None], ...]] = {
         _shifted_argument,
     ),
     "FRAC": (_mixed_number,),
-    "SIGN": (_doubled_minus,),
+    "SIGN": (_doubled_minus, _flattened_negative_power, _listed_numbers),
+    "POWER": (_unbracketed_exponent,),
+    "TIMES": (_raised_point,),
 }

@@ -4,7 +4,7 @@ from math import isqrt
 
 from trusscheck import limits
 from trusscheck.errors import InputError
-from trusscheck.notation.tokens import OPERANDS, Token, operand_end
+from trusscheck.notation.tokens import OPERANDS, Token, kind_at, operand_end
 
 
 def bracketed(tokens: list[Token], text: str) -> list[Token]:
@@ -27,6 +27,8 @@ def _call(tokens: list[Token], at: int, text: str) -> tuple[list[Token], int]:
         return Token(kind, value, function.start, function.end)
 
     def operand(start: int) -> int:
+        if kind_at(tokens, start) == "FRAC":
+            return operand(operand(start + 1))
         end = operand_end(tokens, start)
         if end is None:
             cause = f"{function.value} needs its argument in brackets, as {function.value}(x)"
@@ -70,7 +72,8 @@ def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token],
     """Without brackets, what follows the argument may or may not belong to it."""
     if not rest:
         return
-    is_factor = rest[0].kind in (*OPERANDS, "OPEN", "FRAC")
+    # A bracket with no text is one that was put around a call such as cos²t.
+    is_factor = rest[0].kind in (*OPERANDS, "OPEN", "FRAC") and bool(rest[0].value)
     if function.value == "sqrt":
         # Copying from a PDF drops the bar over √(a² + b²).
         loose = rest[0].kind == "POWER" or (is_factor and rest[0].start == argument[-1].end)

@@ -172,6 +172,9 @@ def _character(piece: re.Match[str]) -> str:
     if found in "≈≃≅":
         cause = f"{found} does not say how near; write =, and give a tolerance if one is needed"
         raise InputError(cause, text=piece.string, at=piece.start())
+    if found in "³⁴" and _is_spaced(piece) and piece.string[piece.end() :].startswith("√"):
+        cause = f"ambiguous: {found} may be a power or the degree of the root; write it with ^"
+        raise InputError(cause, text=piece.string, at=piece.start())
     if found.isascii():
         return " " if found in "~&" and _is_layout(piece) else found
     # One character at a time: NFKC of the whole text would turn 4n² into 4n2.
@@ -190,7 +193,7 @@ def _character(piece: re.Match[str]) -> str:
 
 
 def _is_spaced(piece: re.Match[str]) -> bool:
-    return piece.string[: piece.start()][-1:].isspace()
+    return not piece.string[: piece.start()][-1:].strip()
 
 
 def _is_layout(piece: re.Match[str]) -> bool:

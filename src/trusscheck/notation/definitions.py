@@ -1,7 +1,7 @@
 """The `let` entries of a claim: names that stand for formulas, in any order."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -15,7 +15,7 @@ from trusscheck.notation.grammar import parse
 from trusscheck.notation.names import Roles, Vocabulary
 from trusscheck.notation.tree import Node, inlined
 
-_CALL = re.compile(r" ?\([\w, ]{1,40}\)$")  # the (n) of A(n)
+_CALL = re.compile(r" ?\(([\w, ]{1,40})\)$")  # the (n) of A(n)
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,20 @@ class Definitions:
         return whole[""]
 
 
+def _arguments(
+    let: Mapping[str, str], entries: Iterable[str], names: Vocabulary
+) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """For each entry that is defined as a function, as A(n), the names in its brackets."""
+    for entry, (key, text) in zip(entries, let.items(), strict=True):
+        left = text.partition("=")[0].rstrip(": ") if "=" in text else ""
+        if found := _CALL.search(key) or _CALL.search(left):
+            arguments = [names.find(part.strip()) for part in found[1].split(",")]
+            if not all(arguments):
+                cause = f"only declared names may stand in {found.group().strip()}"
+                raise InputError(f"let {entry}: {cause}; give the entry as the formula uses it")
+            yield entry, tuple(filter(None, arguments))
+
+
 def read_let(
     let: Mapping[str, str], declared: Vocabulary
 ) -> tuple[dict[str, str], Vocabulary, Definitions]:
@@ -98,16 +112,12 @@ def read_let(
         raise InputError("let defines one name twice, in two spellings")
     with located("let"):
         names = declared.plus(name for name in texts if not declared.find(name)).names
-    called = frozenset(
-        name
-        for name, (key, text) in zip(texts, let.items(), strict=True)
-        if key != keys[key] or _CALL.search(text.partition("=")[0].rstrip(": ") * ("=" in text))
-    )
+    called = dict(_arguments(let, texts, Vocabulary(names)))
     # How A(n) is read depends on what A uses, so a first reading finds that out.
     counts = declared.roles.counts
     anything = Roles(counts, dict.fromkeys(texts, frozenset(names)))
     draft = Definitions.read(texts, Vocabulary(names, anything))
-    uses = {name: draft.reach([name]) for name in texts}
+    uses = {name: draft.without(counts - {name}).reach([name]) for name in texts}
     counts |= {name for name in texts if frozenset() < draft.free([name]) <= counts}
     vocabulary = Vocabulary(names, Roles(counts, uses, called))
     return texts, vocabulary, Definitions.read(texts, vocabulary)

@@ -200,6 +200,11 @@ class _Builder(lark.Transformer[Any, Node]):
         return _node("add", *terms)
 
     def comparison(self, items: list[Any]) -> Node:
+        left, right = items[-3], items[-1]
+        if right.op == "mod" and right.text and left.op not in ("number", "mod"):
+            relation, (rest, modulus) = items[-2].value.value, right.args
+            congruence = _node(relation, _node("mod", left, modulus), _node("mod", rest, modulus))
+            raise _ambiguous(congruence, _node(relation, left, right), right.span[0])
         links = [
             _node(items[at].value.value, items[at - 1], items[at + 1])
             for at in range(1, len(items), 2)

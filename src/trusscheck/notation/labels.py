@@ -1,10 +1,12 @@
 """The left side of `EFΔ = ...`: find the letter for the measure, and what scales it."""
 
 import re
+from collections.abc import Sequence
 
 from trusscheck.errors import InputError
 from trusscheck.notation.characters import GREEK
 from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.tokens import Token
 from trusscheck.notation.tree import Node, times
 
 LABEL = "~label"  # the name that the measure has on a left side
@@ -65,6 +67,15 @@ def check_label(typed: str, entry: str, names: Vocabulary) -> None:
     if entry and typed[-1] in "23" and names.find(typed[:-1]) == entry:
         cause = f"ambiguous: '{typed}' on the left may be a label or {entry}^{typed[-1]}"
         raise InputError(f"{cause}; give {entry} itself")
+
+
+def second_reading(tokens: Sequence[Token], left: str) -> str | None:
+    """What else a number on the left side may be, if not a factor."""
+    if [token.kind for token in tokens[-2:]] == ["DIVIDE", "NUMBER"]:
+        return f"in '{left}', /{tokens[-1].value} may divide, or end a subscript such as L/2"
+    if found := re.match(r"\d+\.\d*|10[1-9]|\d+(?= +\S+$)(?! +\S*[A-Z]{2})", left):
+        return f"{found.group()} may be a factor, the line's number or a flattened power"
+    return None
 
 
 def two_readings(typed: str, product: str) -> InputError:

@@ -50,19 +50,21 @@ class Roles:
     """What is known of the names. It decides how A(n), [n/2] and (-1)n may be meant."""
 
     counts: frozenset[str] = frozenset()  # whole numbers, and entries that depend on them alone
-    uses: Mapping[str, frozenset[str]] = field(default_factory=dict)  # all that an entry reaches
-    called: frozenset[str] = frozenset()  # entries that are defined as functions: A(n) = ...
+    # What each entry is written in, through other entries, but not through a count of the family.
+    uses: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    called: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the n of A(n) = ...
 
     def are_arguments(self, entry: str, names: Sequence[str]) -> bool:
         """Whether `entry(names)` is plainly the entry itself.
 
         It is not where an entry in n is asked for at m, since that may mean "with m for n".
         """
-        uses = self.uses[entry]
+        if entry in self.called:
+            return tuple(names) == self.called[entry]
+        uses = self.uses[entry] - {entry}
         if not all(name in self.counts or name in uses for name in names):
             return False
-        reached = frozenset(names).union(*(self.uses.get(name, ()) for name in names))
-        return not uses & self.counts or bool(uses & reached)
+        return not uses & self.counts or not uses.isdisjoint(names)
 
 
 class Vocabulary:

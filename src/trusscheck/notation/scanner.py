@@ -111,18 +111,22 @@ class _Scanner:
         self.label = label
         self.scan(0, equals.start())
         self.label = None
+        left = self.plain.text[: equals.start()].strip()
+        if cause := labels.second_reading(self.tokens, left):
+            raise self.error(f"ambiguous: {cause}; give the right-hand side alone", 0)
         match [token.value for token in self.tokens]:
             case [] | [labels.LABEL]:
                 self.tokens.clear()
             case [labels.LABEL, name] if len(name) == 1:  # Δl is an elongation
-                typed = self.plain.text[: equals.start()].strip()
-                product = f"{typed[:-1].strip()}*{name}"
-                raise self.error(labels.two_readings(typed, product).cause, 0)
+                product = f"{left[:-1].strip()}*{name}"
+                raise self.error(labels.two_readings(left, product).cause, 0)
             case _:
                 self.emit("EQUALS", "=", *equals.span())
 
     def operator(self, found: re.Match[str]) -> int:
         kind, value = OPERATORS[found.group()]
+        if found.group() == "**" and self.typed[self.plain.span(*found.span())[0]] not in "*∗":
+            raise InputError("ambiguous: a doubled sign may be a product or a power; write * or ^")
         before = self.plain.text[: found.start()].rstrip(" \t")
         is_repeat = self.follows(kind) and self.tokens[-1].value == value
         if kind in ("SIGN", "TIMES") and is_repeat and before.endswith(BREAK):
