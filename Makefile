@@ -1,7 +1,7 @@
 PYTHON ?= python3
 PIP = -m pip install --quiet --disable-pip-version-check
 
-.PHONY: audit test benchmarks schemas
+.PHONY: audit test benchmarks soundness schemas
 
 audit: .venv/installed  ## Audit the catalog and write reports/
 	.venv/bin/trusscheck audit --out reports
@@ -12,6 +12,8 @@ test: .tox/runner/installed  ## Tests, lint, types, import rules, and the instal
 benchmarks: .venv/installed  ## The figures in docs/performance.md
 	.venv/bin/python benchmarks/detector.py
 	.venv/bin/python benchmarks/speed.py
+
+soundness: .venv/installed  ## Random claims against brute force; see docs/performance.md
 	.venv/bin/python benchmarks/soundness.py
 
 schemas: .venv/installed  ## After a change to the keys of either kind of file

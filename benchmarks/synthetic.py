@@ -4,7 +4,6 @@ The slips are made with regular expressions and judged harmless or not by SymPy,
 shares code with the repair search or with the exact check.
 """
 
-import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -86,13 +85,9 @@ def dropped_terms(seed: int) -> Iterator[Variant]:
         text = without_a_term(random, claim.table.formula)
 
         def is_explained(result: Result) -> bool:
-            head, _, rest = "; ".join(result.faults).partition(": ")
-            if head != "a term is missing" or ";" in rest:
-                return False
-            term, *lengths = rest.split(", ")
-            for name, _, root in (length.partition(" = ") for length in lengths):
-                term = re.sub(rf"(?<![A-Za-z]){name}(?![A-Za-z\d])", f"({root})", term)
-            return _restores(claim, {"": f"{text} + ({term})"})
+            head, _, term = "; ".join(result.faults).partition(": ")
+            is_alone = head == "a term is missing" and ";" not in term
+            return is_alone and _restores(claim, {"": f"{text} + ({term})"})
 
         return _wrong("dropped term", claim, {"": text}, is_explained)
 

@@ -76,6 +76,16 @@ def test_a_range_over_two_quadrants_takes_neither_sign(condition):
     assert "match" not in verdicts
 
 
+def test_an_angle_that_stays_acute_is_said_to():
+    result = check("2l cos(t)", vee(), measure="span", condition="cos(t) < 1/2")
+    assert (result.verdict, result.coverage[-22:]) == ("match", "t is taken to be acute")
+
+
+def test_an_error_at_the_end_of_the_range_is_found_without_a_symbolic_solve():
+    let = {"t": "u + 10°"}
+    assert check("2l cos(t)", vee(), measure="span", let=let, symbols=["u"]).verdict != "match"
+
+
 def test_a_formula_in_mixed_functions_of_an_angle_is_decided():
     text = "P a(A/tan(t)^2 + n tan(t) + n/(cos(t)*sin(t)^2))/(2EF)"
     let = {"b": "a tan(t)", "A": "n(2n^2+1)/3"}

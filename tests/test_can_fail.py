@@ -80,6 +80,7 @@ def test_each_claim_of_the_catalog_fails_when_perturbed(claim, monkeypatch):
         (OF + 'terms = [0, 0, 0]\ntolerance = "±100"', "tests nothing"),
         ('let = { n = 1, a = 1, b = 1, P = 1, EF = 1 }\nvalue = 0\ntolerance = "±9"', "nothing"),
         ('limit = 0\ntimes = "0"', "tests nothing"),
+        ('limit = 0\ntimes = "1/n^4"\nif = "n a < 10b"', "no large count"),
         ('limit = 0\nif = "n < 9"', "no large count"),
         ('mechanisms = "n < 1"\nspeeds = ["a", "b"]', "needs a count"),
     ],

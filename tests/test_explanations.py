@@ -92,6 +92,7 @@ def test_each_wrong_entry_gets_its_right_formula(slips):
     [
         ("A a^3 + C c^3", "a term is missing: n P b/(2EF)"),
         ("A a^3 + B b^3 + C c^3 + n a^2 b", "is stray"),
+        ("A a^3 + n b^3 + C c^3 + n b^3", "is stray"),
     ],
 )
 def test_a_missing_or_stray_term_is_named(terms, fault):
@@ -104,7 +105,9 @@ def test_no_edit_is_a_coincidence_at_fixed_numbers():
     assert check(FRAME.replace("2b", "4b"), let=let).edit.after == "(2b^2 EF)"
 
 
-@pytest.mark.parametrize("text", ["-P(n+1)a/(2b)", "-P n min(a, 100b)/(2b)", "-P n a/(34b)"])
+@pytest.mark.parametrize(
+    "text", ["-P(n+1)a/(2b)", "-P n min(a, 100b)/(2b)", "-P n a/(34b)", "-P a(2n+1-(-1)^n)/(4b)"]
+)
 def test_no_edit_is_one_that_no_author_would_write(text):
     assert chord(text).edit is None
 
@@ -123,9 +126,36 @@ def test_speeds_with_the_sizes_exchanged():
     assert judged(body, "trefoil-lattice").holds_with == {"a": "h", "h": "a"}
 
 
-def test_no_terms_are_accused_because_let_merges_them():
-    with pytest.raises(InputError, match="other terms may merge"):
-        judged(OF + "terms = [1, 6, 19]\nlet = { a = 2, b = 3 }")
+@pytest.mark.parametrize("let", ["a = 2, b = 3", 'b = "a"'])
+def test_no_terms_are_accused_because_let_merges_them(let):
+    with pytest.raises(InputError, match="other terms merge"):
+        judged(f"{OF}terms = [1, 6, 19]\nlet = {{ {let} }}")
+
+
+@pytest.mark.parametrize(
+    ("text", "let", "holds_with"),
+    [
+        ("P(6a^3 + 2b^3 + 2c^3)/(2b^2 EF)", {"n": 4}, {"n": "2*n"}),
+        ("P(19a^3 + 3b^3 + 3c^3)/(2b^2 EF)", {"n": 4}, {"n": "n + 1"}),
+        ("P(1.125n(2n^2+1) + 6.859n)/EF", {"a": 2, "b": 3}, {"a": "b", "b": "a"}),
+    ],
+)
+def test_a_convention_in_what_let_has_fixed(text, let, holds_with):
+    assert check(text, let={**let, "c": TABLE["c"]}).holds_with == holds_with
+
+
+def test_an_entry_that_two_terms_share():
+    result = check(FRAME.replace("C", "B"), let=TABLE | {"B": "n^2+3"})
+    assert result.right_entries == {"B": "n"}
+
+
+def test_wrong_powers_are_no_missing_term():
+    (fault,) = check(FRAME.replace("^3", "^2"), let=TABLE).faults
+    assert fault.startswith("printed - exact = ")
+
+
+def test_no_edit_is_a_coincidence_at_the_one_count_that_if_leaves():
+    assert chord("-P(n+2) a/(2b)", condition="n == 2").edit is None
 
 
 def test_a_search_that_is_cut_off_says_so(monkeypatch):

@@ -63,7 +63,7 @@ def test_a_short_number_is_no_slip_of_a_long_one(printed):
 
 
 def test_a_bare_zero_may_be_exact_or_rounded():
-    assert value("0", "0.3").verdict == "undecided"
+    assert value("0", "0.3").verdict == value("0.0", "0.00003").verdict == "undecided"
 
 
 @pytest.mark.parametrize(("printed", "verdict"), [("-3.1e-17", "match"), ("1e-6", "mismatch")])

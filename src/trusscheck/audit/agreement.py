@@ -62,6 +62,10 @@ def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
         if isinstance(found, Witness):
             return found
         checked[point] = found
+    # With no symbolic solve, a few sampled sizes could miss an error on a part of the range.
+    is_sampled = scope.series.symbols and not scope.symbolic
+    if is_sampled and (witness := _search(formula, scope.series, scope.points[0])):
+        return witness
     if scope.form and (witness := _beyond(formula, scope, scope.form)):
         return witness
     return agreement(scope, checked)
@@ -69,6 +73,14 @@ def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
 
 def agreement(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
     """Say exactly what was shown."""
+    series, found = scope.series, _over_counts(scope, checked)
+    named = series.lets.reach(name for test in series.size_conditions for name in test.names)
+    acute = (a.name for a in series.angles if a.quadrants == (0, 0) and a.name in named)
+    notes = (f"{name} is taken to be acute" for name in acute)
+    return replace(found, coverage="; ".join([found.coverage, *notes]))
+
+
+def _over_counts(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
     series = scope.series
     how = {
         Strength.COUNTS: "exact" + (", with the sizes symbolic," if series.symbols else ""),

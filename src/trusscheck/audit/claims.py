@@ -111,12 +111,11 @@ def read_claim(table: ClaimTable, file: str, source: SourceTable, families: Fami
             _corrected(claim, table.corrected, families) if table.corrected is not None else None
         )
     used = claim.names | (corrected.names if corrected else frozenset())
-    unfixed = list(_with_term_free(claim, families))
     return replace(
         claim,
         corrected=corrected,
-        warnings=(*claim.setting.warnings(used), *claim.warnings, *(why for why, _ in unfixed)),
-        other_readings=(*_respelt(claim, families), *unfixed),
+        warnings=(*claim.setting.warnings(used), *claim.warnings),
+        other_readings=(*_respelt(claim, families), *_with_term_free(claim, families)),
     )
 
 
@@ -167,17 +166,17 @@ def _read(table: ClaimTable, file: str, source: SourceTable, families: Families)
 
 
 def _with_term_free(claim: Claim, families: Families) -> Iterator[tuple[str, Claim]]:
-    """With numbers for a and b, the terms in a³ and in b³ can no longer be told apart."""
+    """With numbers for a and b, or with b = a, the terms in a³ and b³ cannot be told apart."""
     series, term = claim.series, claim.formulas.get("coefficient_of")
     sizes = series.family.sizes
-    fixed = {name for name, tree in series.lets.entries if name in sizes and not tree.names}
-    if term and term.names & fixed and len(sizes) > 1:
-        let = {name: text for name, text in claim.setting.texts.items() if name not in fixed}
+    tied = {n for n in sizes & series.lets.trees.keys() if series.lets.free([n]) <= sizes}
+    if term and tied and len(sizes) > 1:
+        let = {name: text for name, text in claim.setting.texts.items() if name not in tied}
         with suppress(InputError):
             table = claim.table.model_copy(update={"let": let})
             yield (
-                f"coefficient_of: with numbers for {', '.join(sorted(fixed))}, other terms may "
-                "merge with this one; leave them out of let",
+                f"coefficient_of: let sets {', '.join(sorted(tied))}, so other terms merge with "
+                "this one; leave the sizes free",
                 _read(table, claim.file, claim.source, families),
             )
 

@@ -69,6 +69,13 @@ class Convention:
         symbols = formula.setting.series.family.symbols
         return replace(formula, tree=self.applied(formula.tree, formula.lets, symbols))
 
+    def meant(self, series: Series) -> Series:
+        """The trusses that the source means, if the numbers in `let` follow this convention."""
+        trees = series.lets.trees
+        whole = {entry: series.lets.inline(tree) or tree for entry, tree in trees.items()}
+        changed = {entry: inlined(tree, whole) for entry, tree in self.backward.items()}
+        return replace(series, lets=Definitions.of({**trees, **changed}))
+
     def leading(self, outcome: Outcome, key: str, loads: Collection[str] = ()) -> Outcome:
         """The outcome, led by this convention.
 
@@ -121,6 +128,12 @@ def _unsigned(series: Series, names: Collection[str]) -> Iterator[Convention]:
             for own in group:
                 forward, backward = (_of(text, own) for text in ways)
                 yield Convention(words.format(own), {own: forward}, {own: backward})
+    both = [count for count in family.counts if count in names]
+    for words, *ways in COUNTS if len(both) > 1 else ():
+        there, back = ({own: _of(text, own) for own in both} for text in ways)
+        yield Convention(
+            f"{words.format(both[0])}, and likewise {', '.join(both[1:])}", there, back
+        )
     for first, second in [*combinations(sizes, 2), *combinations(family.counts, 2)]:
         if first in names and second in names:
             exchanged = {first: name(second), second: name(first)}

@@ -190,18 +190,18 @@ def _told(account: _Account) -> Diagnosis | None:
             _should_be(series, point, entry, account.row(point).values[entry], value(point))
         )
         with suppress(*NO_ANSWER):
-            right[entry] = coefficient_tree(*combined(_fitted(series, value)))
+            right[entry] = coefficient_tree(*combined(_fitted(account, value)))
 
     if account.anchor is not None:
         point = next(point for point in account.points if account.scale(point) != 1)
         if divisor := _common_divisor(account):
             blame(divisor, point, lambda p: account.row(p).values[divisor] / account.scale(p))
         else:
-            factor = form_text(_fitted(series, account.scale))
+            factor = form_text(_fitted(account, account.scale))
             faults.append(f"the formula as a whole should be multiplied by {factor}")
     for place, term in enumerate(terms):
         if term.entry is not None and term.entry in account.blanks:
-            fit = _fitted(series, partial(_entry_value, account, place))
+            fit = _fitted(account, partial(_entry_value, account, place))
             entries.append(term.entry)
             right[term.entry] = coefficient_tree(*combined(fit))
             faults.append(f"{term.entry} should be {as_text(right[term.entry])}")
@@ -209,18 +209,19 @@ def _told(account: _Account) -> Diagnosis | None:
     for place, point in wrong.items():
         term, true = terms[place], partial(account.true, place)
         if place in stray:
-            faults.append(
-                f"the term {as_text(term.tree)} is stray: the exact value has none like it"
-            )
+            faults.append(f"the term {as_text(term.tree)} is stray")
         # Beside a missing term, a stray one more likely has a wrong power than a wrong entry.
         if term.entry and not (place in stray and account.is_short):
             blame(term.entry, point, partial(_entry_value, account, place))
         elif place not in stray:
-            fit = _fitted(series, partial(_term_value, account, place, true))
+            fit = _fitted(account, partial(_term_value, account, place, true))
             faults.append(f"the term {as_text(term.tree)} should be {form_text(fit)}")
     if account.is_short:
-        missing = form_text(_fitted(series, lambda point: account.row(point).missing))
-        faults.append(f"a term is missing: {missing}")
+        is_whole = all(account.row(point).lacks_whole_terms for point in account.points)
+        if not is_whole and not faults:
+            return None
+        missing = form_text(_fitted(account, lambda point: account.row(point).missing))
+        faults.append(f"{'a term is missing' if is_whole else 'add to that'}: {missing}")
     if not faults or max(map(len, faults)) > LONGEST:
         return None
     return Diagnosis(tuple(faults), tuple(entries), right)
@@ -250,8 +251,9 @@ def _should_be(series: Series, point: Point, entry: str, was: Number, true: Numb
     return f"{at}{entry} is {brief(was)} and should be {brief(true)}"
 
 
-def _fitted(series: Series, value: Callable[[Point], Number]) -> ClosedForm:
+def _fitted(account: _Account, value: Callable[[Point], Number]) -> ClosedForm:
     """One formula for a value at every count that the claim covers."""
+    series = account.formula.setting.series
 
     def sampler(point: Point) -> Sample:
         applies = series.covers(point) and not isinstance(sample(series, point), Gap)
@@ -260,4 +262,8 @@ def _fitted(series: Series, value: Callable[[Point], Number]) -> ClosedForm:
     form = induce(series, sampler, rounds=3)
     if any(not isinstance(early, Gap) for early in form.early.values()):
         raise Undecided("the first counts break the pattern")
+    for point in account.points:
+        fitted = form.value(point, [fmpq(index) for index in point])
+        if isinstance(fitted, Gap) or not is_zero(fitted - value(point)):
+            raise Undecided("a far count breaks the pattern")
     return form

@@ -84,8 +84,8 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
 
 def form_text(form: ClosedForm) -> str:
     shown = present_form(form)
-    lengths = (f", {name} = {as_text(tree)}" for name, tree in shown.lengths.items())
-    return as_text(_flattened(inlined(shown.formula, shown.coefficients))) + "".join(lengths)
+    # The lengths are written out, since their letters may mean others in the source.
+    return as_text(_flattened(inlined(shown.formula, {**shown.coefficients, **shown.lengths})))
 
 
 def _flattened(node: Node) -> Node:

@@ -3,6 +3,7 @@
 With a = 2 and b = 3, many edits give the right number. Only one also gives it at other sizes.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -42,18 +43,22 @@ def with_free_sizes(formula: Formula) -> Formula:
     return _freed(formula, fixed_names(formula) - series.lets.reach(series.family.counts))
 
 
-def holds_elsewhere(mended: Formula, printed: Formula, tolerance: Tolerance | None) -> bool:
+def holds_elsewhere(
+    mended: Formula, printed: Formula, covered: Sequence[Point], tolerance: Tolerance | None
+) -> bool:
     """Whether a mended formula is also right at other sizes, and at one other count at least."""
-    if not (names := fixed_names(mended) | fixed_names(printed)):
+    own, names = mended.setting.series, fixed_names(mended) | fixed_names(printed)
+    is_one_count = len(covered) == 1 and not printed.names.isdisjoint(own.indices)
+    if not names and not is_one_count:
         return True
-    own = mended.setting.series
     freed = _freed(mended, names)
-    series = freed.setting.series
-    fixed = [(place, own.lets.trees[n]) for place, n in enumerate(series.indices) if n in names]
+    series = freed.setting.series.whole if is_one_count else freed.setting.series
+    fixed = {p: own.lets.trees[n].text for p, n in enumerate(series.indices) if n in names}
+    fixed |= dict(enumerate(map(str, covered[0]))) if is_one_count else {}
     trusses = [
         (series.at(point, sizes), exact)
         for point, sizes, exact in _trusses(series)
-        if not fixed or any(str(point[place]) != tree.text for place, tree in fixed)
+        if not fixed or any(str(point[place]) != count for place, count in fixed.items())
     ]
     return not trusses or any(explains(freed, free, exact, tolerance) for free, exact in trusses)
 

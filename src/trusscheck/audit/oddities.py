@@ -21,6 +21,7 @@ def _of_token(tokens: Sequence[Token], at: int) -> Iterator[bool]:
     yield token.value == "+" and before not in ENDS_OPERAND  # (+1)
     yield token.kind == "SIGN" and before in ("SIGN", "TIMES", "DIVIDE")  # a*-b
     yield token.kind == "NUMBER" and bool(re.match(r"0\d", token.value))  # 03
+    yield before == "FUNCTION" and token.kind != "OPEN"  # (abs a - b)
     if token.kind == "OPEN" and before not in ("FUNCTION", "DIVIDE"):
         end = operand_end(tokens, at)
         inner = kind_at(tokens, at + 1)
@@ -33,6 +34,7 @@ def _of_node(node: Node) -> Iterator[bool]:
             yield node.value == 0
         case "pow":
             yield ONE in node.args  # n^1 and 1^n
+            yield node.args[0] == number(-1) and not node.names  # (-1)^2
         case "add":
             terms = [_unsigned(term) for term in node.args]
             yield len(set(terms)) < len(terms)  # a + a

@@ -4,7 +4,7 @@ The formula is taken in its source's shape: a sum of terms, each a number that d
 counts times a product of sizes. The exact value at a count then says what each number should be.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -49,6 +49,13 @@ class Row:
     printed: list[Number]  # the number in each term
     true: list[Number]
     missing: Number  # what no change of those numbers can supply
+    exact: Number
+
+    @property
+    def lacks_whole_terms(self) -> bool:
+        """Whether what is missing is a part of the exact value, and cancels nothing printed."""
+        common = common_denominator([self.missing, self.exact])
+        return by_sizes(self.missing * common).keys() <= by_sizes(self.exact * common).keys()
 
 
 def terms_of(formula: Formula) -> list[Term]:
@@ -80,7 +87,7 @@ def terms_of(formula: Formula) -> list[Term]:
             return [factors for term in node.args for factors in products(term)]
         return [[node]]
 
-    found = products(formula.tree)
+    found = _gathered(products(formula.tree), formula, is_sized)
     terms = []
     for factors in found:
         others = formula.lets.reach(
@@ -93,6 +100,19 @@ def terms_of(formula: Formula) -> list[Term]:
     return terms
 
 
+def _gathered(
+    products: list[list[Node]], formula: Formula, is_sized: Callable[[Node], bool]
+) -> list[list[Node]]:
+    """B b³ + B c³ as B (b³ + c³), so that the entry is the coefficient of one term."""
+    for entry in map(tree.name, filter(None, formula.own_entries)):
+        sharing = [factors for factors in products if factors.count(entry) == 1]
+        if 1 < len(sharing) < len(products) and not is_sized(entry):
+            rests = [[factor for factor in factors if factor != entry] for factors in sharing]
+            shape = tree.plus([Node("mul", (tree.number(1), *rest)) for rest in rests])
+            products = [*(p for p in products if p not in sharing), [entry, shape]]
+    return products
+
+
 def row_at(formula: Formula, terms: Sequence[Term], point: Point) -> Row:
     series = formula.setting.series
     values, positives = formula.lets.extend(series.at(point)), series.positives(point)
@@ -102,9 +122,8 @@ def row_at(formula: Formula, terms: Sequence[Term], point: Point) -> Row:
     gap = exact - sum(x * y for x, y in zip(printed, shapes, strict=True))
     changes = list(_changes(gap, shapes, terms))
     missing = gap - sum(x * y for x, y in zip(changes, shapes, strict=True))
-    return Row(
-        values, shapes, printed, [x + y for x, y in zip(printed, changes, strict=True)], missing
-    )
+    true = [x + y for x, y in zip(printed, changes, strict=True)]
+    return Row(values, shapes, printed, true, missing, exact)
 
 
 def entry_for(term: Term, row: Row, number: Number) -> Number:
@@ -122,9 +141,9 @@ def _changes(gap: Number, shapes: Sequence[Number], terms: Sequence[Term]) -> It
     common = common_denominator([gap, *shapes])
     wanted, offered = by_sizes(gap * common), [by_sizes(shape * common) for shape in shapes]
     for place, own in enumerate(offered):
-        # Of terms with one shape, the blame can go to the only entry among them, or the only term.
+        # Of terms with one shape, the blame goes to the only entry among them, or else the last.
         alike = [i for i, other in enumerate(offered) if other.keys() == own.keys()]
-        suspects = [i for i in alike if terms[i].entry] or alike
+        suspects = [i for i in alike if terms[i].entry] or alike[-1:]
         shared = {key for i, other in enumerate(offered) if i not in alike for key in other}
         ratios = [wanted.get(key, fmpq(0)) / own[key] for key in own if key not in shared]
         is_clear = suspects == [place] and ratios and all(is_zero(r - ratios[0]) for r in ratios)

@@ -8,6 +8,7 @@ from random import Random
 from flint import fmpq
 
 from trusscheck.algebra.surd import Number
+from trusscheck.model.angles import RIGHT_ANGLE
 from trusscheck.model.series import Point, Series
 from trusscheck.notation.approximation import approximate
 
@@ -19,6 +20,7 @@ NO_SIZES = "no sizes were found that meet the conditions; give the family `range
 # digits; docs/method.md has the measurements.
 SIZE_RANGE = (fmpq(1), fmpq(4))
 OTHER_RANGE = (fmpq(1), fmpq(16))
+ANGLE_STEPS = 30  # in each quadrant
 
 
 def usual_range(series: Series, name: str) -> tuple[fmpq, fmpq]:
@@ -71,6 +73,12 @@ def _candidates(series: Series, tries: int) -> Iterator[Sizes]:
     for attempt in range(tries if series.symbols else 0):
         grid = 3 if attempt < 20 else 1009
         yield _random_sizes(series, random, grid=grid, spread=4 ** (attempt // 20))
+    # The usual range of an angle keeps away from the ends of its quadrants.
+    for angle in series.angles:
+        first, last = angle.quadrants or (0, -1)
+        for step in range(first * ANGLE_STEPS, (last + 1) * ANGLE_STEPS):
+            value = _short_decimal(round((step + 0.5) * RIGHT_ANGLE / ANGLE_STEPS, 3))
+            yield {**{name: plainest(name) for name in series.symbols}, angle.name: value}
 
 
 def _random_sizes(series: Series, random: Random, *, grid: int, spread: int) -> Sizes:

@@ -9,7 +9,7 @@ from trusscheck.algebra.surd import Number, enclose, is_zero
 from trusscheck.audit.agreement import Agreement, Witness
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.conventions import conventions, load_symbols
+from trusscheck.audit.conventions import Convention, conventions, load_symbols
 from trusscheck.audit.diagnosis import Diagnosis, diagnose, diagnose_edit
 from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
@@ -104,7 +104,7 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
     def is_right(mended: Formula) -> bool:
         if not explains(mended, at_witness, witness.exact, tolerance):
             return False
-        if not holds_elsewhere(mended, formula, tolerance):
+        if not holds_elsewhere(mended, formula, scope.points, tolerance):
             return False
         found = compare_rounded(mended, scope, tolerance)
         agreements.extend([found] if isinstance(found, Agreement) else [])
@@ -112,6 +112,7 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
 
     others = conventions(series, formula.names)
     convention = common.fitting(others, lambda other: is_right(other.put_into(formula)))
+    convention = convention or _convention_in_let(formula, tolerance)
     diagnosis = diagnose(formula, scope, witness)
     outcome, found = common.repaired(
         outcome,
@@ -136,6 +137,23 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
     loads = load_symbols(series)
     signed = loads if formula.names.issuperset(loads) else []
     return convention.leading(outcome, formula.key, signed) if convention else outcome
+
+
+def _convention_in_let(formula: Formula, tolerance: Tolerance | None) -> Convention | None:
+    """A worked example has its numbers put in already, so the truss changes instead."""
+    series = formula.setting.series
+    fixed = {entry for entry, tree in series.lets.entries if not tree.names}
+
+    def fits(convention: Convention) -> bool:
+        if not convention.backward or formula.names.issuperset(convention.backward):
+            return False
+        signed = replace(convention, forward={}).put_into(formula)
+        scope = scope_of(convention.meant(series), formula.landmarks)
+        return not scope.mechanisms and isinstance(
+            compare_rounded(signed, scope, tolerance), Agreement
+        )
+
+    return common.fitting(conventions(series.generic, fixed), fits)
 
 
 def _with_diagnosis(outcome: Outcome, diagnosis: Diagnosis) -> Outcome:

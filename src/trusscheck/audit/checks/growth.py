@@ -79,7 +79,8 @@ def growths_of(series: Series, times: Formula | None = None) -> list[Growth]:
         found = growths(_form(series), scaling)
     except (ZeroDivisionError, Undefined):
         raise InputError("`let` or `times` has no real value for large counts") from None
-    if not found:
+    is_bounded = any(series.lets.reach(c.names) & {*series.indices} for c in series.size_conditions)
+    if not found or (is_bounded and not any(irregular_sizes(series, (FAR**3,)))):
         raise InputError("the claim covers no large count, so there is no limit")
     if all(map(is_zero, factors)):
         raise InputError("`times` is zero for large counts, so the limit tests nothing")

@@ -30,8 +30,7 @@ from trusscheck.fem.building import built
 from trusscheck.fem.readings import rounding_error
 from trusscheck.model.series import Point, Series
 from trusscheck.model.truss import Fact
-from trusscheck.notation.definitions import Definitions
-from trusscheck.notation.tree import inlined, name, number, times
+from trusscheck.notation.tree import name, number, times
 from trusscheck.study.display import decimal
 
 # Of the largest value of its kind in the truss. An ill-conditioned truss is allowed more.
@@ -95,10 +94,12 @@ def check(claim: Claim, options: Options) -> Outcome:
         outcome = replace(outcome, verdict=Verdict.TYPO, reason=reason, edit=edit)
 
     def fits(convention: Convention) -> bool:
+        if (other := _under(convention, series) if convention.backward else exact) is None:
+            return False
+        other = -other if convention.negated else other
         if convention.backward and printed.digits < FEWEST_DIGITS:
-            return False  # so few digits would fit some other truss by chance
-        other = _under(convention, series) if convention.backward else exact
-        return other is not None and agreement(-other if convention.negated else other) is not None
+            return is_zero(other - printed.value)  # so short a rounding could fit by chance
+        return agreement(other) is not None
 
     found = common.fitting(conventions(series.generic, series.lets.trees), fits)
     is_grouped = re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", printed.text)
@@ -137,10 +138,10 @@ def _coarseness(printed: Printed, exact: Number, draw: Draw) -> str:
             f"right when rounded to {printed.digits} significant digit{'s' * (printed.digits > 1)}"
         )
     is_negligible = abs(to_float(exact)) < draw.reading.scale / 20
-    if "." not in printed.text and not is_negligible:
+    if not is_negligible:
         raise Undecided(
-            f"0 may mean exactly zero, which is wrong, or be {decimal(exact, 3)} rounded; "
-            "give more digits or a tolerance, or claim it as a formula"
+            f"{printed.text} may mean exactly zero, which is wrong, or be {decimal(exact, 3)} "
+            "rounded; give more digits or a tolerance, or claim it as a formula"
         )
     return f"right only as a rounding of {decimal(exact, 3)}, with no significant digit"
 
@@ -180,10 +181,7 @@ def _mended(
 
 def _under(convention: Convention, series: Series) -> Number | None:
     """The exact value, if the numbers in `let` are the source's and follow this convention."""
-    trees = series.lets.trees
-    whole = {name: series.lets.inline(tree) or tree for name, tree in trees.items()}
-    changed = {name: inlined(tree, whole) for name, tree in convention.backward.items()}
-    other = replace(series, lets=Definitions.of({**trees, **changed}))
+    other = convention.meant(series)
     try:
         value = measured_or_bounded(other.case(())) if other.covers(()) else None
     except Mechanism:
