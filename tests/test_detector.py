@@ -26,7 +26,7 @@ def test_no_rewriting_is_accused():
 
 
 def test_verdicts_on_random_families_are_those_of_brute_force():
-    found = [trial for family in (3, 4, 6, 21) for trial in trials(1, family, wanted=25)]
+    found = [trial for family in (0, 4, 15, 19, 21) for trial in trials(1, family, wanted=25)]
     assert [trial.text for trial in found if trial.outcome != "as brute force"] == []
     assert {trial.label for trial in found} == {"right", "wrong", "mechanism"}
     assert len({trial.kind for trial in found}) == 8

@@ -75,6 +75,8 @@ def test_a_convention_is_no_confirmed_finding(cli):
         {"A": "n^3", "B": "n+1", "C": "n^2"},
         {"B": "3n", "c": "sqrt(4a^2+b^2)"},
         {"c": "a+b"},
+        {"A": "b+1", "C": "c"},
+        {"B": "4n", "C": "n^2 B"},
         {"A": "n(2n^2/a+1)/3", "C": "n/b"},
         {"C": "n^2", "c": "sqrt(a^2-b^2)"},
     ],

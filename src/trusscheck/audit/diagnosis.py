@@ -32,7 +32,7 @@ from trusscheck.study.display import brief
 
 COUNTS_COMPARED = 8
 MOST_TRIALS = 80
-BLANK = number(1)  # for a coefficient that a stray size has got into; it is found afresh
+BLANK = number(1)  # for a coefficient that a stray letter has got into; it is found afresh
 
 
 @dataclass(frozen=True)
@@ -102,23 +102,39 @@ class _Account:
         return not all(is_zero(self.row(point).missing) for point in self.points)
 
     @property
-    def wrong_terms(self) -> int:
-        own = (place for place, term in enumerate(self.terms) if term.entry not in self.blanks)
-        return sum(self.first_wrong(place) is not None for place in own)
+    def lacks_whole_terms(self) -> bool:
+        return all(self.row(point).lacks_whole_terms for point in self.points)
+
+    @property
+    def wrong_terms(self) -> list[Term]:
+        own = ((i, term) for i, term in enumerate(self.terms) if term.entry not in self.blanks)
+        return [term for place, term in own if self.first_wrong(place) is not None]
+
+    @property
+    def divisor(self) -> str | None:
+        """An entry that divides every term, as D does in (A a³ + B b³)/(D b² EF)."""
+        divisors = (
+            {f.args[0].text for f in term.counted if f.op == "inv" and f.args[0].op == "name"}
+            for term in self.terms
+        )
+        return min(set.intersection(*divisors) & self.formula.own_entries.keys(), default=None)
 
     @property
     def slips(self) -> float:
-        """A missing term can account for anything, so it counts for more than one slip."""
-        others = len(self.changes) + self.wrong_terms + (self.anchor is not None)
-        return others + 1.5 * self.is_short
+        """A slip in an entry is the likeliest. A remainder can account for anything."""
+        is_scaled = self.anchor is not None and self.divisor not in self.blanks
+        in_terms = sum(1 if term.entry else 1.1 for term in self.wrong_terms)
+        remainder = 0 if not self.is_short else 1.5 if self.lacks_whole_terms else 3.5
+        return len(self.changes) + is_scaled + in_terms + remainder
 
     @property
     def is_plausible(self) -> bool:
         """A factor that varies with the count mends any one term, so it must mend them all."""
-        if not self.blanks <= {term.entry for term in self.terms}:
+        divisors = [] if self.anchor is None else [self.divisor]
+        if not self.blanks <= {*divisors, *(term.entry for term in self.terms)}:
             return False
         is_steady = len(unique(map(self.scale, self.points))) == 1
-        return is_steady or not self.wrong_terms or _common_divisor(self) is not None
+        return is_steady or not self.wrong_terms or self.divisor is not None
 
 
 def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | None:
@@ -141,7 +157,7 @@ def _by_terms(printed: Formula, scope: Scope, failing: Point) -> Diagnosis | Non
 
 
 def _entry_changes(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
-    """Other readings of the entries that hold sizes and are no bar's length, the fewest first."""
+    """Other readings of the entries that hold sizes or other coefficients, the fewest first."""
     yield {}
     series = formula.setting.series
     own, generic = (s.asking(Fact.RIGIDITY).case(point).truss for s in (series, series.generic))
@@ -160,8 +176,11 @@ def _entry_changes(formula: Formula, point: Point) -> Iterator[dict[str, Node]]:
         with suppress(*NO_ANSWER):
             value = formula.lets.only([entry]).extend(series.at(point))[entry]
         is_sized = not formula.lets.reach([entry]).isdisjoint(series.symbols)
-        if (is_sized or entry in raised) and value not in lengths:
-            choices[entry] = roots if entry in raised else [BLANK, *roots]
+        borrows = formula.lets.trees[entry].names & formula.tree.names & formula.own_entries.keys()
+        if entry in raised and value not in lengths:
+            choices[entry] = roots
+        elif entry not in raised and (is_sized or borrows):
+            choices[entry] = [BLANK, *roots]
     for count in range(1, len(choices) + 1):
         for entries in combinations(choices, count):
             for trees in product(*(choices[entry] for entry in entries)):
@@ -186,26 +205,24 @@ def _told(account: _Account) -> Diagnosis | None:
 
     def blame(entry: str, point: Point, value: Callable[[Point], Number]) -> None:
         entries.append(entry)
-        faults.append(
-            _should_be(series, point, entry, account.row(point).values[entry], value(point))
-        )
         with suppress(*NO_ANSWER):
             right[entry] = coefficient_tree(*combined(_fitted(account, value)))
+        if entry not in account.blanks:
+            was = account.row(point).values[entry]
+            faults.append(_should_be(series, point, entry, was, value(point)))
+        else:
+            formula = f"; it should be {as_text(right[entry])}" if entry in right else ""
+            faults.append(f"{entry} holds a letter that does not belong{formula}")
 
     if account.anchor is not None:
-        point = next(point for point in account.points if account.scale(point) != 1)
-        if divisor := _common_divisor(account):
+        point = next((p for p in account.points if account.scale(p) != 1), account.points[0])
+        if divisor := account.divisor:
             blame(divisor, point, lambda p: account.row(p).values[divisor] / account.scale(p))
         else:
             factor = form_text(_fitted(account, account.scale))
             faults.append(f"the formula as a whole should be multiplied by {factor}")
-    for place, term in enumerate(terms):
-        if term.entry is not None and term.entry in account.blanks:
-            fit = _fitted(account, partial(_entry_value, account, place))
-            entries.append(term.entry)
-            right[term.entry] = coefficient_tree(*combined(fit))
-            faults.append(f"{term.entry} should be {as_text(right[term.entry])}")
-            wrong.pop(place, None)
+    for place in (i for i, term in enumerate(terms) if term.entry in account.blanks):
+        wrong.setdefault(place, account.points[0])
     for place, point in wrong.items():
         term, true = terms[place], partial(account.true, place)
         if place in stray:
@@ -217,7 +234,7 @@ def _told(account: _Account) -> Diagnosis | None:
             fit = _fitted(account, partial(_term_value, account, place, true))
             faults.append(f"the term {as_text(term.tree)} should be {form_text(fit)}")
     if account.is_short:
-        is_whole = all(account.row(point).lacks_whole_terms for point in account.points)
+        is_whole = account.lacks_whole_terms
         if not is_whole and not faults:
             return None
         missing = form_text(_fitted(account, lambda point: account.row(point).missing))
@@ -235,15 +252,6 @@ def _term_value(
     account: _Account, place: int, true: Callable[[Point], Number], point: Point
 ) -> Number:
     return true(point) * account.row(point).shapes[place]
-
-
-def _common_divisor(account: _Account) -> str | None:
-    """An entry that divides every term, as D does in (A a³ + B b³)/(D b² EF)."""
-    divisors = (
-        {f.args[0].text for f in term.counted if f.op == "inv" and f.args[0].op == "name"}
-        for term in account.terms
-    )
-    return min(set.intersection(*divisors) & account.formula.own_entries.keys(), default=None)
 
 
 def _should_be(series: Series, point: Point, entry: str, was: Number, true: Number) -> str:

@@ -138,9 +138,10 @@ def _plausible(
 
     def rank(found: tuple[str, Slip, str, Formula]) -> tuple[object, ...]:
         """A source uses all the letters that it defines, and writes no more than it must."""
-        entry, _, _, mended = found
+        entry, slip, _, mended = found
+        adds_minus = (slip.new, slip.start) == ("-", slip.end)
         size = sum(len(list(tree.walk())) for _, tree in mended.entries.values())
-        return -len(mended.entries), size, entry not in suspects
+        return -len(mended.entries), adds_minus, entry not in suspects, size
 
     for tier in range(TIERS):
         found, is_spent = [], False
