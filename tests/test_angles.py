@@ -86,6 +86,20 @@ def test_an_error_at_the_end_of_the_range_is_found_without_a_symbolic_solve():
     assert check("2l cos(t)", vee(), measure="span", let=let, symbols=["u"]).verdict != "match"
 
 
+@pytest.mark.parametrize(
+    ("text", "matches"),
+    [
+        *[(f"{left} = P", True) for left in ("2Nsin(t)", "2N_1sin t", "2Nsint", "2N₁sin(t)")],
+        ("Ncos(t) = P/(2sin(t))", False),
+        ("Nsqrt(2) = P/(2sin(t))", False),
+        ("P(EFsin²t)/(2EFsin³t)", True),
+        ("P cos t/sin(2t)", True),
+    ],
+)
+def test_a_function_that_runs_on_from_other_letters(text, matches):
+    assert (chord(text, vee()).verdict == "match") == matches
+
+
 def test_a_formula_in_mixed_functions_of_an_angle_is_decided():
     text = "P a(A/tan(t)^2 + n tan(t) + n/(cos(t)*sin(t)^2))/(2EF)"
     let = {"b": "a tan(t)", "A": "n(2n^2+1)/3"}

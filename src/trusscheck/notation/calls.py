@@ -81,7 +81,8 @@ def _refuse_loose_end(function: Token, argument: list[Token], rest: list[Token],
     elif argument[-1].kind == "ANGLE_UNIT":
         loose = rest[0].kind in ("POWER", "DIVIDE")
     else:
-        loose = is_factor or rest[0].kind in ("POWER", "DIVIDE")
+        is_ratio = rest[-1].kind == "FUNCTION" or not rest[-1].value  # sin t/cos t
+        loose = is_factor or rest[0].kind == "POWER" or (rest[0].kind == "DIVIDE" and not is_ratio)
         loose |= rest[0].kind == "TIMES" and argument[0].kind in ("NUMBER", "PI")
     if loose:
         inner = text[argument[0].start : argument[-1].end]

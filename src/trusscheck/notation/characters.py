@@ -88,7 +88,8 @@ _LAYOUTS = r"(?:equation|align|aligned|split|multline|gather|gathered|eqnarray|(
 
 _PIECE = re.compile(
     r"""
-      (?P<dropped>\\(?:tag|label)\{[^{}]*\} | \\(?:begin|end)\{LAYOUTS\} | \\[()\]!]
+      (?P<dropped>\\(?:tag|label)\{[^{}]*\} | \\eqno\ ?\([\w.]*\)
+        | \\(?:begin|end)\{LAYOUTS\} | \\[()\]!]
         | (?<![\^_}])\{\} | \\\[(?![A-Z][a-z]+\]) | \b(?:math|np|numpy|sp|sympy)\.(?=[A-Za-z]))
     | (?P<newline>\\\\(?![A-Za-z]))
     | (?P<degree>\^\s*(?:\\circ\b | [°∘] | \{\s*(?:\\circ|[°∘])\s*\}))

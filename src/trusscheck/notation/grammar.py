@@ -9,11 +9,12 @@ import lark
 
 from trusscheck import limits
 from trusscheck.errors import InputError
-from trusscheck.notation.ambiguities import Run, refuse_ambiguities
+from trusscheck.notation.ambiguities import refuse_ambiguities
 from trusscheck.notation.calls import bracketed
 from trusscheck.notation.labels import solved
 from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_text
+from trusscheck.notation.runs import Run
 from trusscheck.notation.scanner import tokenize
 from trusscheck.notation.tokens import Token
 from trusscheck.notation.tree import CONDITIONS, FUNCTIONS, Node

@@ -53,8 +53,8 @@ def check_subscript(typed: str, subscript: str, names: Vocabulary) -> None:
     rest = subscript[2:] if re.match(r"_\w", subscript) else ""
     if rest and (names.splits(rest, set(), call=False) or re.search(_STIFFNESS, rest)):
         raise two_readings(typed, f"{typed.removesuffix(rest)}*{rest}")
-    shifted = re.search(r"([^\W\d_]) *[+-] *\d", subscript)
-    if shifted and names.find(shifted[1]) in names.roles.counts:
+    shifted = re.search(r"([^\W\d_]) *[+-] *\d|\d *([^\W\d_])(?!\w)", subscript)
+    if shifted and names.find(shifted[1] or shifted[2]) in names.roles.counts:
         cause = f"ambiguous: '{typed}' on the left may be a label, or the value at another count"
         raise InputError(f"{cause}; give the right-hand side alone")
 

@@ -64,7 +64,8 @@ class Roles:
         uses = self.uses[entry] - {entry}
         if not all(name in self.counts or name in uses for name in names):
             return False
-        return not uses & self.counts or not uses.isdisjoint(names)
+        is_number = uses <= self.uses.keys() - self.counts
+        return is_number or not uses.isdisjoint(names)
 
 
 class Vocabulary:

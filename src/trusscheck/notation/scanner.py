@@ -32,10 +32,11 @@ OPERATORS = {
 _OPERATOR = re.compile("|".join(map(re.escape, sorted(OPERATORS, key=len, reverse=True))))
 _WORD = re.compile(r"[^\W\d_](?:[^\W_]|_\{[^\W_][\w, ]*\}|_(?=[^\W_]))*")
 _LABEL = re.compile(r"([^\W\d_]+)((?:\d|_\{[^{}]*\}|_\w+)*)'?")
+_RUN_ON = re.compile("(?<!_)(?:sqrt|sin|cosec|cos|tan|ctg|tg|cot|sec|csc)")
 _EQUALS = re.compile(rf"(?<![<>!=])(?::?=(?: *{BREAK}\s*=)?)(?!=)")
 _ARGUMENTS = re.compile(r"\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 # After a comma or a full stop, (3) can only be the equation's number. But 0,(3) is a third.
-_SENTENCE_END = re.compile(r"(?:(?:[,.;]\s|(?<!\d)[,.;])\s*\([0-9][0-9.]*[a-z]?\))?[\s;:.,]*$")
+_SENTENCE_END = re.compile(r"(?:(?:[,.;]\s|(?<!\d)[,.;])\s*\([0-9][0-9.-]*[a-z]?\))?[\s;:.,]*$")
 
 
 def tokenize(text: str, names: Vocabulary, label: str | None = None) -> list[Token]:
@@ -157,6 +158,8 @@ class _Scanner:
         if word == "mod" and self.follows(*ENDS_OPERAND) and not call:
             return self.emit("MOD", "mod", *found.span())
         ways = self.names.splits(word, joined, call=call)
+        if not ways and word.endswith((*TRIGONOMETRY, "tg")):  # 2EFcos³t
+            ways = self.names.splits(word, joined, call=True)
         if self.names.exactly(word) or (word in FUNCTION_WORDS and (call or not ways)):
             ways = [(word,)]
         elif word in ANGLE_WORDS and self.follows(*ENDS_OPERAND):
@@ -225,7 +228,7 @@ class _Scanner:
 
     def labelled_word(self, at: int) -> int:
         """A word on the left side that is not made of declared names alone."""
-        found = _LABEL.match(self.plain.text, at)
+        found = _LABEL.match(self.plain.text, at, self.label_end(at))
         assert found is not None
         stem, subscript = found[1], found[2]
         labels.check_subscript(found.group(), subscript, self.names)
@@ -243,6 +246,17 @@ class _Scanner:
         self.emit("NAME", labels.LABEL, at + start, at + end)
         return self.scan_letters(at + end, found.end())
 
+    def label_end(self, at: int) -> int:
+        """Where a function runs on from the label, as in 2Ncos(α); or else the end of the text."""
+        text, whole = self.plain.text, _LABEL.match(self.plain.text, at)
+        assert whole is not None
+        for found in _RUN_ON.finditer(text, at + 1, whole.end()):
+            rest = text[found.end() : whole.end()]
+            is_applied = rest or self.next_character(whole.end()) not in ("=", ":", "}")
+            if is_applied and (not rest.strip("0123456789") or self.names.find(rest)):
+                return found.start()
+        return len(text)
+
     def scan_letters(self, start: int, end: int) -> int:
         if found := _WORD.match(self.plain.text, start, end):
             self.word(found)
@@ -255,6 +269,10 @@ class _Scanner:
             return at
         typed = found[1] or found[2] or ""
         parts = [part.strip() for part in typed.split(",")]
+        roles = self.names.roles
+        if any(map(str.isdecimal, parts)) and roles.counts - roles.uses.keys():
+            cause = f"ambiguous: '{found.group().strip()}' on the left may be a label or a count"
+            raise InputError(f"{cause}; remove it, and fix a count with let")
         if all(re.fullmatch(r"[^\W\d_](?:[^\WA-Z]|_\{\w+\})*|\d+", part) for part in parts):
             return found.end()
         cause = f"ambiguous: '{found.group().strip()}' on the left may be an argument or a factor"
