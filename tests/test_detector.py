@@ -8,9 +8,9 @@ from soundness import trials
 @pytest.mark.parametrize(
     ("group", "total", "kinds", "least_explained"),
     [
-        ("single slips", 36, 9, 30),
-        ("double slips", 6, 1, 3),
-        ("dropped terms", 6, 1, 6),
+        ("single slips", 18, 9, 16),
+        ("double slips", 4, 1, 3),
+        ("dropped terms", 3, 1, 3),
         ("conventions", 6, 6, 6),
     ],
 )

@@ -146,6 +146,11 @@ def test_a_convention_in_what_let_has_fixed(text, let, holds_with):
     assert check(text, let={**let, "c": TABLE["c"]}).holds_with == holds_with
 
 
+def test_no_factor_on_the_whole_formula_is_blamed_where_entries_do_as_well():
+    result = check("P(A a^3 + n(b^3 + c^3)/2)/(2b^2 EF)", let=TABLE | {"A": "n(n^2+2)/12"})
+    assert result.right_entries == {"A": "n*(2*n**2 + 1)/3"}
+
+
 def test_an_entry_that_two_terms_share():
     result = check(FRAME.replace("C", "B"), let=TABLE | {"B": "n^2+3"})
     assert result.right_entries == {"B": "n"}

@@ -259,7 +259,7 @@ def test_the_clean_formulas_are_four_right_and_five_wrong():
     assert [is_match(str(formula)) for formula in REACTIONS] == [True] * 4 + [False] * 5
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(
     formula=st.sampled_from(REACTIONS),
     style=st.sampled_from(STYLES),

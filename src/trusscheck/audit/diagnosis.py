@@ -123,9 +123,9 @@ class _Account:
     def slips(self) -> float:
         """A slip in an entry is the likeliest. A remainder can account for anything."""
         is_scaled = self.anchor is not None and self.divisor not in self.blanks
-        in_terms = sum(1 if term.entry else 1.1 for term in self.wrong_terms)
+        blamed = [term.entry for term in self.wrong_terms] + [self.divisor] * is_scaled
         remainder = 0 if not self.is_short else 1.5 if self.lacks_whole_terms else 3.5
-        return len(self.changes) + is_scaled + in_terms + remainder
+        return len(self.changes) + sum(1 if entry else 1.125 for entry in blamed) + remainder
 
     @property
     def is_plausible(self) -> bool:
