@@ -10,7 +10,13 @@ from flint import fmpq
 from trusscheck.algebra.surd import Number, is_constant, is_zero
 from trusscheck.audit.accounts import BLANK, Account, likeliest_account
 from trusscheck.audit.agreement import Witness
-from trusscheck.audit.differences import LONGEST, NO_ANSWER, form_text, whole_difference
+from trusscheck.audit.differences import (
+    LONGEST,
+    NO_ANSWER,
+    form_text,
+    one_fraction,
+    whole_difference,
+)
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.scope import Scope
 from trusscheck.audit.termwise import entry_for
@@ -89,14 +95,15 @@ def _told(account: Account) -> Diagnosis | None:
         wrong.setdefault(place, account.points[0])
     for place, point in wrong.items():
         term, true = terms[place], partial(account.true, place)
+        shown = as_text(one_fraction(term.tree))
         if place in stray:
-            faults.append(f"the term {as_text(term.tree)} is stray")
+            faults.append(f"the term {shown} is stray")
         # Beside a missing term, a stray one more likely has a wrong power than a wrong entry.
         if term.entry and not (place in stray and account.is_short):
             blame(term.entry, point, partial(_entry_value, account, place))
         elif place not in stray:
             fit = _fitted(account, partial(_term_value, account, place, true))
-            faults.append(f"the term {as_text(term.tree)} should be {form_text(fit)}")
+            faults.append(f"the term {shown} should be {form_text(fit)}")
     if account.is_short:
         is_whole = account.lacks_whole_terms
         if not is_whole and not faults:

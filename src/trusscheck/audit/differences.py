@@ -85,10 +85,10 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
 def form_text(form: ClosedForm) -> str:
     shown = present_form(form)
     # The lengths are written out, since their letters may mean others in the source.
-    return as_text(_flattened(inlined(shown.formula, {**shown.coefficients, **shown.lengths})))
+    return as_text(one_fraction(inlined(shown.formula, {**shown.coefficients, **shown.lengths})))
 
 
-def _flattened(node: Node) -> Node:
+def one_fraction(node: Node) -> Node:
     """(x/2) y/(2z) as x y/(4z)."""
     if node.op != "mul":
         return node
