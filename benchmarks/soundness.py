@@ -38,7 +38,7 @@ class Trial:
     text: str  # enough to find the case again
 
 
-def trials(seed: int, number: int, wanted: int = CASES_PER_FAMILY) -> list[Trial]:
+def trials(seed: int, number: int, wanted: int = CASES_PER_FAMILY, kind: str = "") -> list[Trial]:
     """Audit random claims about one random family, through files, as a user would."""
     logging.getLogger("trusscheck").setLevel(logging.ERROR)
     random = Random(f"{seed}/{number}")
@@ -50,6 +50,8 @@ def trials(seed: int, number: int, wanted: int = CASES_PER_FAMILY) -> list[Trial
         with suppress(trusscheck.Undecided, trusscheck.Mechanism):
             form = trusscheck.derive(model, load="p").expression
         made = list(islice(cases(random, Subject(family, form)), wanted))
+        if not (made := [case for case in made if kind in ("", case.kind)]):
+            return []
         claims = [{"id": f"c{i}", "model": model.name, **case.table} for i, case in enumerate(made)]
         file.write_text(_toml({"claims": claims}), "utf-8")
         audit = trusscheck.run_audit(file, examples=FEM_DRAWS)
@@ -94,10 +96,11 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--kind", default="", help="of the same claims, audit this kind alone")
     given, found = parser.parse_args(), []
     with Pool(given.jobs, maxtasksperchild=20) as pool:
         families = range(-(-given.cases // CASES_PER_FAMILY))
-        for batch in pool.imap_unordered(partial(trials, given.seed), families):
+        for batch in pool.imap_unordered(partial(trials, given.seed, kind=given.kind), families):
             found += batch
             for trial in (trial for trial in batch if trial.outcome != OUTCOMES[0]):
                 print(f"{trial.outcome} ({trial.label}) {trial.text}", file=sys.stderr, flush=True)

@@ -1,7 +1,7 @@
 """Numbers as sources round them."""
 
 import pytest
-from helpers import RIGHT, check, chord, judged, vee, write
+from helpers import RIGHT, check, chord, judged, pratt, vee, write
 
 import trusscheck
 from trusscheck import InputError
@@ -60,6 +60,15 @@ def test_what_is_no_rounding(printed, exact):
 @pytest.mark.parametrize("printed", ["3", "10"])
 def test_a_short_number_is_no_slip_of_a_long_one(printed):
     assert value(printed, "0.0207565").verdict == "mismatch"
+
+
+@pytest.mark.parametrize(
+    ("printed", "matches"), [("-22.80000002", False), ("-22.80000000005", True)]
+)
+def test_a_long_truss_excuses_noise_only_in_raw_output(printed, matches):
+    body = f'let = {{ n = 19, a = 12, b = 5, P = 1, EF = 2 }}\nvalue = "{printed}"'
+    model = pratt(('{ joint = "L[n]", along = [0, -1] }', '{ bar = ["U[n-1]", "U[n]"] }'))
+    assert (judged(body, model).verdict == "match") == matches
 
 
 def test_a_bare_zero_may_be_exact_or_rounded():

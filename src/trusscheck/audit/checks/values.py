@@ -35,6 +35,7 @@ from trusscheck.study.display import decimal
 
 # Of the largest value of its kind in the truss. An ill-conditioned truss is allowed more.
 SOLVER_NOISE = 1e-12
+RAW_DIGITS = 12  # whoever prints fewer has rounded the noise away, unless the value is zero
 THOUSANDS = Convention(
     "the point separates thousands, or the unit is a thousand times as large",
     {"value": times([number(1000), name("value")])},
@@ -153,7 +154,10 @@ def _noise(printed: Printed, exact: Number, series: Series, draw: Draw) -> str |
         return None
     if gap > SOLVER_NOISE * scale:
         is_solved = series.load or series.family.measures[str(series.measure)].kind == "dunkerley"
-        if not is_solved or gap > rounding_error(built(series, (), draw.sizes).truss) * scale:
+        is_raw = printed.digits >= RAW_DIGITS or abs(to_float(exact)) <= SOLVER_NOISE * scale
+        if not is_solved or not is_raw:
+            return None
+        if gap > rounding_error(built(series, (), draw.sizes).truss) * scale:
             return None
     return f"it differs by {gap:.0e}, which is a solver's rounding noise"
 
