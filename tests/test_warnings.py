@@ -7,6 +7,8 @@ from helpers import chord, pratt, vee
 
 import trusscheck
 from trusscheck import InputError
+from trusscheck.audit.sources import read_files
+from trusscheck.files.bundled import claim_files
 
 pytestmark = pytest.mark.usefixtures("here")
 ASKED = ("--load", "centre", "--measure", "chord")
@@ -52,10 +54,10 @@ def test_no_author_is_accused_over_a_misspelt_let():
         chord("-n a/(2b)", let={"p": 1})
 
 
-def test_the_catalog_gives_no_warning(cli):
-    for family in trusscheck.catalog().families:
-        _, _, errors = cli("solve", family.name, "--measure", "none")
-        assert "warning" not in errors
+def test_the_catalog_gives_no_warning():
+    claims = read_files(claim_files()).claims
+    assert claims
+    assert [w for claim in claims for w in (*claim.warnings, *claim.series.family.warnings)] == []
 
 
 def test_derive_names_a_joint_that_is_missing():
