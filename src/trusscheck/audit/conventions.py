@@ -115,6 +115,12 @@ def load_symbols(series: Series) -> list[str]:
     return [symbol for symbol in family.symbols if symbol in used - family.sizes - angles]
 
 
+def named_loads(formula: Formula) -> list[str]:
+    """The load's symbols if the formula names them all, since they can then carry its sign."""
+    loads = load_symbols(formula.setting.series)
+    return loads if formula.names.issuperset(loads) else []
+
+
 def _unsigned(series: Series, names: Collection[str]) -> Iterator[Convention]:
     family = series.family
     angles = {angle.name for angle in (*series.angles, *series.generic.angles)}

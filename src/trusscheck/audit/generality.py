@@ -27,14 +27,9 @@ OTHER_COUNTS = 6
 def fixed_names(formula: Formula) -> frozenset[str]:
     """The counts and sizes that the formula names, and that `let` sets to a number."""
     series = formula.setting.series
-    angles = {
-        n for term in angle_terms(series.family.value_trees, Definitions()) for n in term.names
-    }
-    angles |= {
-        n for term in angle_terms(series.lets.trees.values(), Definitions()) for n in term.names
-    }
-    fixed = {entry for entry, tree in series.lets.entries if not tree.names}
-    return frozenset(fixed.intersection(formula.lets.trees) - series.lets.reach(angles))
+    trees = [*series.family.value_trees, *series.lets.trees.values()]
+    angles = {name for term in angle_terms(trees, Definitions()) for name in term.names}
+    return series.lets.constants.intersection(formula.lets.trees) - series.lets.reach(angles)
 
 
 def with_free_sizes(formula: Formula) -> Formula:

@@ -28,7 +28,7 @@ from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes
 from trusscheck.model.truss import Fact, Response
 
-FEWEST_DIGITS = 3  # that FEM must get right, where rounding explains the rest
+CONFIRMED_DIGITS = 3  # that FEM must get right, where rounding explains the rest
 _TOO_LARGE = f"has more than {LARGEST_SOLVED} joints, too many for FEM"
 
 
@@ -63,7 +63,7 @@ def confirm_value(
     error, digits = found.error(true), 7
     if error > TOLERANCE:
         is_solved = isinstance(case.measure, Response)
-        allowed = min(rounding_error(case.truss), 10**-FEWEST_DIGITS) if is_solved else 0
+        allowed = min(rounding_error(case.truss), 10**-CONFIRMED_DIGITS) if is_solved else 0
         sides_with_author = printed is not None and found.error(to_float(printed)) < TOLERANCE
         if error > allowed or sides_with_author:
             raise Undecided(

@@ -59,7 +59,7 @@ class Family:
     @cached_property
     def value_trees(self) -> tuple[Node, ...]:
         """Every formula for a coordinate, a direction, a force or a stiffness."""
-        trees = (tree for rule in self.rules() for tree in (*rule.vector, rule.stiffness))
+        trees = (tree for rule in self.rules() for tree in rule.value_trees)
         return tuple(filter(None, [*trees, self.mirror]))
 
     @cached_property
@@ -141,8 +141,7 @@ def read_family(table: Mapping[str, Any], path: Path, *, unfinished: bool = Fals
     )
     for rule in family.rules():
         with located(rule.entry):
-            trees = [*rule.vector, *rule.index_trees(), *filter(None, [rule.stiffness])]
-            refuse_plain_degrees(trees, family.symbols)
+            refuse_plain_degrees([*rule.value_trees, *rule.index_trees()], family.symbols)
             if rule.mirror and family.mirror is None and rule not in family.bars:
                 raise InputError('mirror = true needs the family\'s axis, as mirror = "n*a"')
     return family

@@ -65,6 +65,11 @@ class Rule:
     mirror: bool = False
     parallel: bool = False
 
+    @property
+    def value_trees(self) -> tuple[Node, ...]:
+        """Its coordinates, direction or force, and its stiffness."""
+        return (*self.vector, *filter(None, [self.stiffness]))
+
     def index_trees(self) -> Iterator[Node]:
         """Every formula that decides which joints and bars exist."""
         for loop in self.loops:

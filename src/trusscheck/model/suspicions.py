@@ -35,7 +35,7 @@ def suspicions(
 
 
 def _unused(rule: Rule) -> list[Loop]:
-    trees = [*rule.index_trees(), *rule.vector, *filter(None, [rule.stiffness])]
+    trees = [*rule.index_trees(), *rule.value_trees]
     used = frozenset().union(*(tree.names for tree in trees))
     return [loop for loop in rule.loops if loop.variable not in used]
 

@@ -46,6 +46,11 @@ class Definitions:
     def trees(self) -> dict[str, Node]:
         return dict(self.entries)
 
+    @property
+    def constants(self) -> frozenset[str]:
+        """The entries that are plain numbers."""
+        return frozenset(name for name, tree in self.entries if not tree.names)
+
     def reach(self, names: Iterable[str]) -> frozenset[str]:
         """The given names and all that they use, directly or not."""
         needed = set(names)

@@ -43,8 +43,7 @@ def label_span(word: str, names: Vocabulary, *, raised: bool) -> tuple[int, int]
     if start >= end or re.search(
         f"^(?:{_STIFFNESS})|(?:{_STIFFNESS})$|^[Ee][fa].$", word[start:end]
     ):
-        cause = f"ambiguous: '{word}' may be one label, or hold a stiffness that scales the value"
-        raise InputError(f"{cause}; use the declared names, or give the right-hand side alone")
+        raise _hidden_stiffness(word)
     return start, end
 
 
@@ -62,8 +61,7 @@ def check_subscript(typed: str, subscript: str, names: Vocabulary) -> None:
 def check_label(typed: str, entry: str, names: Vocabulary) -> None:
     """A label must hide no factor that is not declared, as AEΔ does, and no lost exponent."""
     if _HIDDEN_FACTOR.search(re.sub(r"_?\{[^{}]*\}|[_\d]", "", typed)):
-        cause = f"ambiguous: '{typed}' may be one label, or hold a stiffness that scales the value"
-        raise InputError(f"{cause}; use the declared names, or give the right-hand side alone")
+        raise _hidden_stiffness(typed)
     if entry and typed[-1] in "23" and names.find(typed[:-1]) == entry:
         cause = f"ambiguous: '{typed}' on the left may be a label or {entry}^{typed[-1]}"
         raise InputError(f"{cause}; give {entry} itself")
@@ -81,6 +79,11 @@ def second_reading(tokens: Sequence[Token], left: str) -> str | None:
 def two_readings(typed: str, product: str) -> InputError:
     cause = f"ambiguous: '{typed}' on the left may be one label or the product {product}"
     return InputError(f"{cause}; write * between factors, or give the right-hand side alone")
+
+
+def _hidden_stiffness(typed: str) -> InputError:
+    cause = f"ambiguous: '{typed}' may be one label, or hold a stiffness that scales the value"
+    return InputError(f"{cause}; use the declared names, or give the right-hand side alone")
 
 
 def solved(left: Node, right: Node) -> Node:

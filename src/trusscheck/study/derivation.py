@@ -130,13 +130,12 @@ def summary(form: ClosedForm) -> Derivation:
     )
 
 
-def with_exceptions(form: ClosedForm, points: Iterable[Point]) -> Node | None:
-    """One formula that is also right at those of the `points` that break the pattern.
+def with_exceptions(whole: Node, form: ClosedForm, points: Iterable[Point]) -> Node | None:
+    """The form's `whole` formula, made right at those of the `points` that break the pattern.
 
     Each adds a term that is zero at every other count. None where that cannot be written.
     """
-    series, whole = form.series, present_form(form).whole
-    terms = [whole]
+    series, terms = form.series, [whole]
     for point in (point for point in points if not form.holds_at(point)):
         try:
             gap = sample(series, point) - exactly(whole)(series.at(point))

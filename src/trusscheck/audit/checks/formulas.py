@@ -9,7 +9,7 @@ from trusscheck.algebra.surd import Number, enclose, is_zero
 from trusscheck.audit.agreement import Agreement, Witness
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.conventions import Convention, conventions, load_symbols
+from trusscheck.audit.conventions import Convention, conventions, named_loads
 from trusscheck.audit.diagnosis import Diagnosis, diagnose, diagnose_edit
 from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
@@ -78,7 +78,9 @@ def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Optio
     confirm_printed(formula, point, sizes, witness.printed)
     confirmed = confirm_value(series, point, sizes, witness.exact, options, witness.printed)
     derived = common.derived(scope)
-    right = with_exceptions(scope.form, scope.points) if derived and scope.form else None
+    right = None
+    if derived and scope.form:
+        right = with_exceptions(derived.presentation.whole, scope.form, scope.points)
     return Outcome(
         Verdict.MISMATCH,
         "the formula is wrong",
@@ -134,15 +136,12 @@ def _explained(outcome: Outcome, claim: Claim, scope: Scope, witness: Witness) -
             right=edited or outcome.right or exact.python,
         )
     outcome = _with_diagnosis(outcome, diagnosis)
-    loads = load_symbols(series)
-    signed = loads if formula.names.issuperset(loads) else []
-    return convention.leading(outcome, formula.key, signed) if convention else outcome
+    return convention.leading(outcome, formula.key, named_loads(formula)) if convention else outcome
 
 
 def _convention_in_let(formula: Formula, tolerance: Tolerance | None) -> Convention | None:
     """A worked example has its numbers put in already, so the truss changes instead."""
     series = formula.setting.series
-    fixed = {entry for entry, tree in series.lets.entries if not tree.names}
 
     def fits(convention: Convention) -> bool:
         if not convention.backward or formula.names.issuperset(convention.backward):
@@ -153,7 +152,7 @@ def _convention_in_let(formula: Formula, tolerance: Tolerance | None) -> Convent
             compare_rounded(signed, scope, tolerance), Agreement
         )
 
-    return common.fitting(conventions(series.generic, fixed), fits)
+    return common.fitting(conventions(series.generic, series.lets.constants), fits)
 
 
 def _with_diagnosis(outcome: Outcome, diagnosis: Diagnosis) -> Outcome:

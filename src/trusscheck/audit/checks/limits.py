@@ -17,7 +17,7 @@ from trusscheck.audit.checks.growth import (
     with_mechanisms,
 )
 from trusscheck.audit.claims import Claim
-from trusscheck.audit.conventions import Convention, conventions, load_symbols
+from trusscheck.audit.conventions import Convention, conventions, named_loads
 from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.repair import Probe
@@ -81,9 +81,8 @@ def _with_convention(outcome: Outcome, claim: Claim) -> Outcome:
         ratio = replace(printed, tree=tree.times(factor, [convention.put_into(printed).tree]))
         return all(g.power == 0 and is_zero(g.coefficient - 1) for g in growths_of(series, ratio))
 
-    convention, loads = common.fitting(conventions(series, claim.names), fits), load_symbols(series)
-    signed = loads if printed.names.issuperset(loads) else []
-    return convention.leading(outcome, "limit", signed) if convention else outcome
+    convention = common.fitting(conventions(series, claim.names), fits)
+    return convention.leading(outcome, "limit", named_loads(printed)) if convention else outcome
 
 
 def _agreement(
