@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 from trusscheck.errors import Undecided
@@ -16,6 +16,8 @@ VALUE_DIGITS = 30_000  # of a number that a formula computes
 DEGREE = 1_000  # of a power of a symbol
 JOINTS = 200_000
 RULE_STEPS = 1_000_000  # steps of all `for` ranges of one list of rules
+SUM_TERMS = 100_000
+STRIDE = 1_000  # of the pieces of one rule in a certificate
 CLAIM_SECONDS = 120
 
 _clock: ContextVar[tuple[float, float] | None] = ContextVar("clock", default=None)
@@ -29,6 +31,14 @@ def time_limit(seconds: float) -> Iterator[None]:
         yield
     finally:
         _clock.reset(token)
+
+
+@contextmanager
+def share_of_time(share: float) -> Iterator[None]:
+    """Let `check_time` stop the block when this share of the current limit has passed in it."""
+    clock = _clock.get()
+    with time_limit(share * clock[1]) if clock else nullcontext():
+        yield
 
 
 def time_used() -> float:

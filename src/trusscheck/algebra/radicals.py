@@ -4,14 +4,14 @@ from functools import lru_cache
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.rings import COUNTER, Poly, angle_of, evident_sign, terms_of, used_names
+from trusscheck.algebra.rings import COUNTER, Poly, angle_of, evident_sign, extremes, used_names
 from trusscheck.algebra.surd import (
     NO_ROOTS,
-    Intractable,
     Number,
     Root,
     Surd,
     Undefined,
+    Unsettled,
     enclose,
     from_poly,
     from_roots,
@@ -43,7 +43,7 @@ def sign(value: Number) -> int:
         return 0
     found = weak_sign(value)
     if not found or _may_vanish(value):
-        raise Intractable("the sign of an expression is not the same at all sizes and counts")
+        raise Unsettled(value)
     return found
 
 
@@ -54,7 +54,8 @@ def _may_vanish(value: Number) -> bool:
         return False
     plain = value.parts.get(NO_ROOTS)
     return plain is None or all(  # a counter starts at 0
-        any(name.startswith(COUNTER) for name, _ in powers) for powers, _ in terms_of(plain)
+        low <= 0 <= high or any(name.startswith(COUNTER) for name, _ in powers)
+        for powers, (low, high) in extremes(plain).items()
     )
 
 

@@ -1,6 +1,7 @@
 """Take a surd apart and put it together again: substitution, terms, behaviour at infinity."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from flint import arb, fmpq
@@ -8,9 +9,15 @@ from flint import arb, fmpq
 from trusscheck.algebra.functions import cos_sin
 from trusscheck.algebra.radicals import absolute, sqrt, weak_sign
 from trusscheck.algebra.rings import (
+    COUNTER,
     PI,
     Monomial,
     Poly,
+    Ring,
+    generators_of,
+    place_of,
+    ring_of,
+    union,
     angle_of,
     names_of,
     plain_name,
@@ -122,18 +129,93 @@ def substitute(value: Number, values: Mapping[str, Number]) -> Number:
         for name in generators(value)
     }
 
-    def evaluate(poly: Poly) -> Number:
+    evaluate = _composer(value.den.context(), new)
+    radicals = {root: _substituted_root(root, values) for root in value.roots}
+    parts = (product(map(radicals.get, roots), evaluate(p)) for roots, p in value.parts.items())
+    return sum(parts, fmpq(0)) / evaluate(value.den)
+
+
+def _substituted_root(root: Root, values: Mapping[str, Number]) -> Number:
+    if root.inside is None:
+        return sqrt(substitute(root.square, values))
+    return absolute(substitute(root.inside, values))
+
+
+def _composer(ring: Ring, new: Mapping[str, Number]) -> Callable[[Poly], Number]:
+    """Evaluates the ring's polynomials. FLINT does it at once if the values are polynomials."""
+
+    def term_by_term(poly: Poly) -> Number:
         terms = (product((new[n] ** p for n, p in powers), c) for powers, c in terms_of(poly))
         return sum(terms, fmpq(0))
 
-    radicals = {
-        root: sqrt(substitute(root.square, values))
-        if root.inside is None
-        else absolute(substitute(root.inside, values))
-        for root in value.roots
-    }
-    parts = (product(map(radicals.get, roots), evaluate(p)) for roots, p in value.parts.items())
-    return sum(parts, fmpq(0)) / evaluate(value.den)
+    if not all(map(is_polynomial, new.values())):
+        return term_by_term
+    surds = {name: x.parts[NO_ROOTS] for name, x in new.items() if isinstance(x, Surd)}
+    target = reduce(union, (poly.context() for poly in surds.values()), ring_of(()))
+    images = [
+        surds[name].project_to_context(target) if name in surds else target.constant(new.get(name, 0))
+        for name in names_of(ring)
+    ]
+    return lambda poly: from_poly(poly.compose(*images, ctx=target) if images else poly)
+
+
+def is_polynomial(value: Number) -> bool:
+    if not isinstance(value, Surd):
+        return not isinstance(value, arb)
+    return len(value.parts) == 1 and NO_ROOTS in value.parts and bool(value.den.is_one())
+
+
+def put(value: Number, name: str, new: Number) -> Number:
+    """`substitute` for one name. It is much quicker on a polynomial from the value's own ring."""
+    if not isinstance(value, Surd):
+        return value
+    ring = value.den.context()
+    is_own = not isinstance(new, Surd) or (new.den.context() is ring and is_polynomial(new))
+    if not is_own or any(name in generators(root.square) for root in value.roots):
+        return substitute(value, {name: new})
+    if (place := place_of(ring, name)) is None:
+        return value
+    images = list(generators_of(ring))
+    images[place] = new.parts[NO_ROOTS] if isinstance(new, Surd) else ring.constant(new)
+    den = value.den.compose(*images) if value.den.degrees()[place] else value.den
+    if den.is_zero():
+        raise ZeroDivisionError
+    return normal({roots: poly.compose(*images) for roots, poly in value.parts.items()}, den)
+
+
+def depends_on(value: Number, name: str) -> bool:
+    if not isinstance(value, Surd):
+        return False
+    place = place_of(value.den.context(), name)
+    if place is not None and any(p.degrees()[place] for p in (value.den, *value.parts.values())):
+        return True
+    return any(depends_on(root.square, name) for roots in value.parts for root in roots)
+
+
+def by_power(value: Number, name: str) -> dict[int, Number]:
+    """The coefficient of each power of `name`, which is in no root and in no denominator."""
+    if not isinstance(value, Surd) or not depends_on(value, name):
+        return {0: value} if value else {}
+    place = place_of(value.den.context(), name)
+    variable = generators_of(value.den.context())[place or 0]
+    found: dict[int, dict[Roots, Poly]] = {}
+    for roots, poly in value.parts.items():
+        for power in range(poly.degrees()[place] + 1):
+            poly, found.setdefault(power, {})[roots] = divmod(poly, variable)
+    return {power: part for power, parts in found.items() if (part := normal(parts, value.den))}
+
+
+def partial_fractions(value: Number, name: str) -> tuple[dict[Number, dict[int, Number]], Number]:
+    """What stands over each power of each divisor that is linear in `name`, and what is left."""
+    found: dict[Number, dict[int, Number]] = {}
+    for factor, power in factors(denominator(value))[1]:
+        if (line := by_power(factor, name)).keys() - {0} == {1}:
+            pole = -line.get(0, fmpq(0)) / line[1]
+            for left in range(power, 0, -1):
+                amount = put(value * factor**left, name, pole)
+                found.setdefault(factor, {})[left] = amount
+                value -= amount / factor**left
+    return found, value
 
 
 def settle(value: Number, positives: Sequence[Number]) -> Number:
@@ -153,12 +235,12 @@ def settle(value: Number, positives: Sequence[Number]) -> Number:
     return replace_roots(value, opened) if positives else value
 
 
-def coefficient(value: Number, term: Number, counters: frozenset[str] = frozenset()) -> Number:
-    """The number that multiplies `term` in the value. It may depend on `counters` alone."""
+def coefficient(value: Number, term: Number) -> Number:
+    """The number that multiplies `term` in the value. It may depend on counters, not on sizes."""
     ratio = value / term
     if not isinstance(ratio, Surd):
         return ratio
-    free = counters | {PI}
+    free = {name for name in generators(ratio) if name.startswith(COUNTER)} | {PI}
     total: Number = fmpq(0)
     for roots, poly in ratio.parts.items():
         if all(is_constant(root.square) for root in roots):
@@ -175,18 +257,18 @@ def leading_term(value: Number, name: str) -> tuple[fmpq, Number]:
     """The power and the coefficient with which the value grows as `name` goes to infinity."""
     if not isinstance(value, Surd) or name not in generators(value):
         return fmpq(0), value
-    by_power: dict[fmpq, Number] = {}
+    leading: dict[fmpq, Number] = {}
     for roots, poly in value.parts.items():
         power, factor = _leading(poly, name)
         for root in roots:
             inner, square = leading_term(root.square, name)
             power, factor = power + inner / 2, factor * sqrt(square)
-        by_power[power] = by_power.get(power, fmpq(0)) + factor
-    top = max(by_power)
-    if is_zero(by_power[top]):
+        leading[power] = leading.get(power, fmpq(0)) + factor
+    top = max(leading)
+    if is_zero(leading[top]):
         raise Intractable("the leading terms cancel")
     power, factor = _leading(value.den, name)
-    return top - power, by_power[top] / factor
+    return top - power, leading[top] / factor
 
 
 def _leading(poly: Poly, name: str) -> tuple[fmpq, Number]:

@@ -1,8 +1,8 @@
 """Polynomial rings over Q whose generators are known by name.
 
-A generator is a positive symbol, `pi`, the cosine of an angle (`cos(t)`), or a counter
-0, 1, 2, ... that runs through one residue class of an index (`#n`). An angle is acute, unless its
-name carries the first and the last quadrant in which it may lie (`t@1..1` is obtuse).
+A generator is a positive symbol, `pi`, the cosine of an angle (`cos(t)`), or a counter that runs
+0, 1, 2, ... without end (`#0`) or up to a bound (`#0@99`). An angle is acute, unless its name
+carries the first and the last quadrant in which it may lie (`t@1..1` is obtuse).
 """
 
 from collections.abc import Iterable, Iterator
@@ -33,6 +33,10 @@ def placed_name(angle: str, first: int, last: int) -> str:
     return angle if first == last == 0 else f"{angle}@{first}..{last}"
 
 
+def counter_name(number: int, most: int | None) -> str:
+    return f"{COUNTER}{number}" + ("" if most is None else f"@{most}")
+
+
 def plain_name(name: str) -> str:
     return name.partition("@")[0]
 
@@ -52,6 +56,16 @@ def ring_of(names: Iterable[str]) -> Ring:
 @cache
 def names_of(ring: Ring) -> tuple[str, ...]:
     return tuple(name.encode().decode("unicode_escape") for name in ring.names())
+
+
+@cache
+def generators_of(ring: Ring) -> tuple[Poly, ...]:
+    return tuple(ring.gens())
+
+
+@cache
+def place_of(ring: Ring, name: str) -> int | None:
+    return names_of(ring).index(name) if name in names_of(ring) else None
 
 
 @cache
@@ -76,6 +90,25 @@ def _cosine_ranges(ring: Ring) -> dict[str, tuple[int, int]]:
     return {name: (-bool(q & {1, 2}), int(bool(q & {0, 3}))) for name, q in cosines.items()}
 
 
+@cache
+def _counter_bounds(ring: Ring) -> dict[str, int]:
+    bounded = (name for name in names_of(ring) if name.startswith(COUNTER) and "@" in name)
+    return {name: int(name.partition("@")[2]) for name in bounded}
+
+
+def extremes(poly: Poly) -> dict[Monomial, tuple[fmpq, fmpq]]:
+    """Bounds on what multiplies each product of generators, as the bounded counters run."""
+    bounds = _counter_bounds(poly.context())
+    found: dict[Monomial, tuple[fmpq, fmpq]] = {}
+    for powers, coefficient in terms_of(poly):
+        others = tuple(pair for pair in powers if pair[0] not in bounds)
+        farthest = coefficient * prod(bounds[n] ** p for n, p in powers if n in bounds)
+        nearest = coefficient if others == powers else 0
+        low, high = found.get(others, (0, 0))
+        found[others] = low + min(nearest, farthest), high + max(nearest, farthest)
+    return found
+
+
 def evident_sign(poly: Poly) -> int:
     """1 if the polynomial is plainly never negative, -1 if never positive, else 0."""
     values = poly.coeffs()
@@ -90,6 +123,8 @@ def evident_sign(poly: Poly) -> int:
             for powers, c in terms_of(poly)
             for ends in product(*(cosines[n] for n, p in powers if n in cosines and p % 2))
         ]
+    elif _counter_bounds(poly.context()):
+        values = [end for ends in extremes(poly).values() for end in ends]
     if all(value >= 0 for value in values):
         return 1
     return -1 if all(value <= 0 for value in values) else 0

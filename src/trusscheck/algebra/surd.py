@@ -39,6 +39,14 @@ class Intractable(Undecided):
     """The value has no normal form here, or one too large to work with."""
 
 
+class Unsettled(Intractable):
+    """The sign of `value` is not the same, or not plainly so, wherever its counters run."""
+
+    def __init__(self, value: "Number") -> None:
+        super().__init__("the sign of an expression is not the same at all sizes and counts")
+        self.value = value
+
+
 class Undefined(ArithmeticError):
     """The value is not a real number."""
 
@@ -97,12 +105,14 @@ class Surd:
         return Surd({roots: -poly for roots, poly in self.parts.items()}, self.den)
 
     def __add__(self, other: "Number") -> "Number":
-        if isinstance(other, arb):
-            return enclose(self) + other
-        if not isinstance(other, Surd):
+        if type(other) is not Surd:
+            if isinstance(other, arb):
+                return enclose(self) + other
+            if not isinstance(other, fmpq | int):
+                return NotImplemented
             if not other:
                 return self
-            other = Surd({NO_ROOTS: self.den.context().constant(other)}, self.den**0)
+            other = Surd({NO_ROOTS: self.den * other}, self.den)
         left, right = _in_one_ring(self, other)
         if left.den == right.den:
             parts, more, den = dict(left.parts), right.parts, left.den
@@ -118,9 +128,11 @@ class Surd:
         return normal(parts, den)
 
     def __mul__(self, other: "Number") -> "Number":
-        if isinstance(other, arb):
-            return enclose(self) * other
-        if not isinstance(other, Surd):
+        if type(other) is not Surd:
+            if isinstance(other, arb):
+                return enclose(self) * other
+            if not isinstance(other, fmpq | int):
+                return NotImplemented
             if not other:
                 return fmpq(0)
             if other == 1:

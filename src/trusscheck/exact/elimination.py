@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.surd import Intractable, Number, Surd
+from trusscheck.algebra.surd import Intractable, Number, Surd, product
 from trusscheck.limits import check_time
 
 Sparse: TypeAlias = dict[int, Number]
@@ -64,14 +64,27 @@ class Echelon:
     def rank(self) -> int:
         return len(self._pivots)
 
+    @property
+    def determinant(self) -> Number:
+        """Of a regular square matrix, but for its sign."""
+        return 1 / product(inverse for _, _, inverse in self._pivots)
+
     def solve(self, right: Mapping[int, Number]) -> Sparse:
         """One solution of a consistent system: the one whose free unknowns are zero."""
-        check_time()
+        return self._substitute(self._reduced(right), {})
+
+    def solution(self, right: Mapping[int, Number]) -> Sparse | None:
+        """The same, for a system that may have none."""
+        reduced, used = self._reduced(right), {row for row, _, _ in self._pivots}
+        is_consistent = all(row in used or not value for row, value in reduced.items())
+        return self._substitute(reduced, {}) if is_consistent else None
+
+    def _reduced(self, right: Mapping[int, Number]) -> Sparse:
         reduced = dict(right)
         for target, source, factor in self._steps:
             if value := reduced.get(source):
                 reduced[target] = reduced.get(target, 0) - factor * value
-        return self._substitute(reduced, {})
+        return reduced
 
     def null_space(self) -> list[Sparse]:
         bound = {column for _, column, _ in self._pivots}

@@ -82,6 +82,10 @@ class Series:
             **dict(zip(self.indices, indices, strict=True)),
         }
 
+    def generators(self, counters: tuple[str, ...]) -> dict[str, Number]:
+        """The free symbols and the given counters in one ring, where they combine quickly."""
+        return _symbols(self.symbols + counters, self.angles)
+
     def describe(self, point: Point) -> str:
         return ", ".join(
             f"{name} = {value}" for name, value in zip(self.indices, point, strict=True)

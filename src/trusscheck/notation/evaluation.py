@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
@@ -10,14 +11,16 @@ from flint import arb, fmpq
 from trusscheck.algebra import functions
 from trusscheck.algebra.radicals import absolute, sign, sqrt
 from trusscheck.algebra.rings import PI
-from trusscheck.algebra.surd import Intractable, Number, symbol
+from trusscheck.algebra.surd import Intractable, Number, Surd, symbol
+from trusscheck.algebra.counting import require_nonzero, require_one_sign
+from itertools import combinations
 from trusscheck.notation.tree import Node
 
 # A function for each `op` of a tree that is not plain + - * /, and "number" for literals.
 Arithmetic: TypeAlias = Mapping[str, Callable[..., Any]]
 Compiled: TypeAlias = Callable[[Mapping[str, Any]], Any]
 
-_RELATIONS = {
+RELATIONS = {
     **{"==": operator.eq, "!=": operator.ne, "<": operator.lt},
     **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
 }
@@ -33,8 +36,14 @@ def _divide(above: Number, below: Number) -> Number:
     return above / below
 
 
-EXACT: Arithmetic = {
-    "number": lambda value: fmpq(value.numerator, value.denominator),
+@lru_cache(maxsize=1024)
+def literal(text: str) -> fmpq:
+    return fmpq(*Decimal(text).as_integer_ratio())
+
+
+# The operations as algebra. They leave a kink as an absolute value, and cancel (n - 3)/(n - 3).
+ALGEBRA: Arithmetic = {
+    "number": literal,
     "pi": lambda: symbol(PI),
     "divide": _divide,
     "bounded": functions.bounded,
@@ -55,7 +64,38 @@ EXACT: Arithmetic = {
     "deg": lambda value: value * symbol(PI) / 180,
     "rad": lambda value: value,
     "not": operator.not_,
-    **{name: _relation(holds) for name, holds in _RELATIONS.items()},
+    **{name: _relation(holds) for name, holds in RELATIONS.items()},
+}
+
+
+def _on_counts(name: str, check: Callable[..., None]) -> Callable[..., Number]:
+    def checked(*args: Number) -> Number:
+        if Surd in map(type, args):
+            check(*args)
+        return ALGEBRA[name](*args)
+
+    return checked
+
+
+def _require_order(*values: Number) -> None:
+    for first, second in combinations(values, 2):
+        require_one_sign(first - second)
+
+
+def _require_power(base: Number, exponent: Number) -> None:
+    if isinstance(exponent, fmpq) and exponent.q != 1:
+        require_one_sign(base)
+    if isinstance(exponent, fmpq) and exponent < 0:
+        require_nonzero(base)
+
+
+# The same, but raising `Unsettled` where some values of a counter meet a kink or a pole.
+EXACT: Arithmetic = {
+    **ALGEBRA,
+    **{name: _on_counts(name, require_one_sign) for name in ("abs", "sqrt")},
+    **{name: _on_counts(name, _require_order) for name in ("min", "max")},
+    **{name: _on_counts(name, lambda _, x: require_nonzero(x)) for name in ("divide", "mod")},
+    "pow": _on_counts("pow", _require_power),
 }
 
 
@@ -63,7 +103,7 @@ def compiled(node: Node, arithmetic: Arithmetic = EXACT) -> Compiled:
     if node.op == "name":
         return operator.itemgetter(node.text)
     if node.op == "number":
-        constant = arithmetic["number"](node.value)
+        constant = arithmetic["number"](node.text)
         return lambda _: constant
     if node.op == "mul":
         return _product(node, arithmetic)

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Collection
+from decimal import Decimal
 from typing import Any
 
 import sympy
@@ -21,7 +22,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 SYMPY: Arithmetic = {
-    "number": lambda value: sympy.Rational(value.numerator, value.denominator),
+    "number": lambda text: sympy.Rational(*Decimal(text).as_integer_ratio()),
     "pi": lambda: sympy.pi,
     "divide": operator.truediv,
     "bounded": lambda value: value,

@@ -1,0 +1,1 @@
+"""Proofs for every count: a search that nobody need trust, and a small checker."""

@@ -1,0 +1,119 @@
+"""What a proof consists of. The search writes these records and the checker reads them.
+
+The counts are divided into cases. In one case, each rule's range is divided into pieces, on which
+every index is linear in the variables below. docs/proofs.md explains the argument.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from operator import add, sub
+from typing import NamedTuple
+
+from trusscheck.algebra.surd import Number
+from trusscheck.model.cells import Cell
+
+# The case's counters, the step of a moving mass, and the step along a piece. All run from 0.
+VARIABLES = ("#0", "#1", "#2", "#mass", "#piece")
+MASS, STEP = 3, 4
+WEIGHT = "~weight"  # a spare symbol that keeps the columns of a table apart
+NAMES = (*VARIABLES, WEIGHT)
+
+# The columns of a table of forces. Further ones are numbered: "seed 1", "stress 1", "mass 1".
+LOAD, UNIT = "load", "unit"
+
+
+class Affine(tuple[int, ...]):
+    """A whole multiple of each variable, and last a whole constant."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, constant: int) -> "Affine":
+        return cls((0, 0, 0, 0, 0, constant))
+
+    @classmethod
+    def variable(cls, number: int) -> "Affine":
+        return cls(int(place == number) for place in range(len(VARIABLES) + 1))
+
+    @property
+    def constant(self) -> int | None:
+        """None if it varies."""
+        return None if any(self[:-1]) else self[-1]
+
+    def __add__(self, other: "Affine | int") -> "Affine":  # type: ignore[override]
+        if isinstance(other, int):
+            return Affine((*self[:-1], self[-1] + other))
+        return Affine(map(add, self, other))
+
+    def __sub__(self, other: "Affine | int") -> "Affine":
+        return self + -other if isinstance(other, int) else Affine(map(sub, self, other))
+
+    def __mul__(self, factor: int) -> "Affine":  # type: ignore[override]
+        return self if factor == 1 else Affine([part * factor for part in self])
+
+    def divided(self, divisor: int) -> "Affine | None":
+        """None unless every part is a multiple of the divisor."""
+        if any(part % divisor for part in self):
+            return None
+        return Affine([part // divisor for part in self])
+
+    def at(self, step: "Affine") -> "Affine":
+        """Its value at one step of the piece."""
+        slope = self[STEP]
+        return Affine((*self[:STEP], 0, self[-1])) + step * slope if slope else self
+
+
+ZERO, ONE, ALONG = Affine.of(0), Affine.of(1), Affine.variable(STEP)
+
+
+class Level(NamedTuple):
+    """A joint hangs on those of an earlier stage, and on those of its stage with a lower order."""
+
+    stage: int
+    order: Affine = ZERO
+
+
+class Seed(NamedTuple):
+    """A joint that does not hang on earlier ones, with a direction in which a table holds it."""
+
+    stem: str
+    index: tuple[Affine, ...]
+    axis: int
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`length` steps of a rule, at which its running variable is first, first + stride, ..."""
+
+    rule: str  # its entry, as "bars #2"
+    fixed: tuple[tuple[str, int], ...]  # the values of the rule's other loop variables
+    first: Affine
+    stride: int
+    length: Affine
+    # Of the joints, and then of their mirror images.
+    levels: tuple[Level, ...] = ()
+    # Force over length by column, for each rod that one step makes, the mirror images last.
+    forces: tuple[Mapping[str, Number], ...] = field(default=(), hash=False)
+    # For several masses: the truss under a unit force on the one at the step MASS.
+    sheet: "Sheet | None" = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    pieces: tuple[Piece, ...] = ()
+    seeds: tuple[Seed, ...] = ()
+    stresses: int = 0  # columns that are in equilibrium with no load
+
+
+class Kind(StrEnum):
+    VALUE = "value"
+    MECHANISM = "mechanism"
+    OPEN = "open"  # nothing is claimed
+
+
+@dataclass(frozen=True)
+class Case:
+    cell: Cell
+    kind: Kind
+    sheet: Sheet = Sheet()

@@ -1,0 +1,5 @@
+"""The checker of certificates. It searches for nothing: what is not plain, it rejects.
+
+Read `region` (signs), `truss` (the rules), `statics` (equilibrium and rigidity), `measures`
+(the value) and `cases` (all counts), in that order.
+"""

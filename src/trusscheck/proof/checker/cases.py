@@ -1,0 +1,109 @@
+"""Check a certificate's cases: each by itself, that they leave no count out, and the result."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import prod
+from typing import NamedTuple
+
+from flint import fmpq, fmpz_mpoly_ctx
+
+from trusscheck.algebra.functions import bounded
+from trusscheck.algebra.surd import Intractable, Number, Undefined, Unsettled, is_zero
+from trusscheck.limits import check_time
+from trusscheck.model.cells import Cell
+from trusscheck.model.series import Series
+from trusscheck.notation.tree import Node
+from trusscheck.proof.certificate import MASS, NAMES, VARIABLES, ZERO, Affine, Case, Kind
+from trusscheck.proof.checker.measures import Value, check_mechanism, value_of
+from trusscheck.proof.checker.region import Names, Region, Rejected, require
+from trusscheck.proof.checker.truss import Truss
+
+
+class Checked(NamedTuple):
+    value: Value | None  # in the case's counters; None for a mechanism or an open case
+    special: Sequence[Number] = ()  # the proof says nothing of sizes at which one of these is zero
+
+
+def check_case(series: Series, case: Case) -> Checked:
+    if case.kind is Kind.OPEN:
+        return Checked(None)
+    with _rejecting():
+        region, names = setting(series, case.cell)
+        for name, tree in series.lets.only([*series.family.counts, *series.family.symbols]).entries:
+            names[name] = bounded(region.evaluate(tree, names))
+        for name in series.family.counts:
+            require(region.least(region.affine(names[name])) > 0, f"{name} may be less than 1")
+        for name in series.family.symbols:
+            require(region.may_be_positive(names[name]), f"{name} is not positive", names[name])
+        truss = Truss(series.family, case.sheet, names, region)
+        if case.kind is Kind.MECHANISM:
+            check_mechanism(truss)
+            return Checked(None, region.special)
+        return Checked(value_of(series, truss), region.special)
+
+
+def check_cover(cells: Sequence[Cell], dimensions: int) -> None:
+    """Every count must lie in exactly one cell.
+
+    Write a point (n, m) as xⁿyᵐ. A cell's points then sum to a product of geometric series, and
+    all the cells together must give the series of all points.
+    """
+    ring = fmpz_mpoly_ctx.get(("x", dimensions or 1))
+    axes = tuple(tuple(int(own == axis) for axis in range(dimensions)) for own in range(dimensions))
+
+    def power(point: Sequence[int], times: int = 1) -> Number:
+        return ring.from_dict({tuple(times * part for part in point or [0]): 1})
+
+    for cell in cells:
+        is_sound = all(len(x) == dimensions and min(x, default=0) >= 0 for x in cell.steps)
+        is_sound &= len(cell.first) == dimensions and min(cell.first, default=1) > 0
+        is_sound &= len({*filter(any, cell.steps)}) == len(cell.steps) == len(cell.most) <= MASS
+        require(is_sound and min(filter(None, cell.most), default=0) >= 0, "a case is faulty")
+    series: dict[frozenset[Sequence[int]], Number] = {frozenset(axes): -power([1] * dimensions)}
+    for cell in cells:
+        ends = zip(cell.steps, cell.most, strict=True)
+        above = prod(1 - power(step, most + 1) for step, most in ends if most is not None)
+        own = frozenset(cell.steps)
+        series[own] = series.get(own, 0) + power(cell.first) * above
+    total, steps = 0, frozenset().union(*series)
+    for own, above in series.items():
+        for step in steps - own:
+            check_time()
+            above *= 1 - power(step)
+        total += above
+    require(total == 0, "the cases do not cover every count exactly once")
+
+
+def holds(series: Series, cell: Cell, condition: Node) -> bool:
+    """What a condition on the indices says, which must be the same all over the cell."""
+    with _rejecting():
+        region, names = setting(series, cell)
+        return bool(region.evaluate(condition, names))
+
+
+def check_result(series: Series, cell: Cell, value: Value, formula: Node) -> None:
+    with _rejecting():
+        region, names = setting(series, cell)
+        require(is_zero(region.evaluate(formula, names) - value.number), "the value is another")
+
+
+def setting(series: Series, cell: Cell) -> tuple[Region, dict[str, Number]]:
+    """The cell as a region, and the free names' values in it."""
+    bounds = [None if most is None else Affine.of(most) for most in cell.most]
+    symbols: Names = series.generators(NAMES)
+    region = Region((*bounds, *[ZERO] * (len(VARIABLES) - len(bounds))), symbols, [])
+    names = {name: symbols[name] for name in series.symbols}
+    for axis, name in enumerate(series.indices):
+        steps = (symbols[VARIABLES[own]] * step[axis] for own, step in enumerate(cell.steps))
+        names[name] = sum(steps, fmpq(cell.first[axis]))
+    return region, names
+
+
+@contextmanager
+def _rejecting() -> Iterator[None]:
+    try:
+        yield
+    except (Intractable, Undefined) as error:
+        raise Rejected(str(error), error.value if isinstance(error, Unsettled) else None) from None
+    except ZeroDivisionError:
+        raise Rejected("it divides by zero") from None

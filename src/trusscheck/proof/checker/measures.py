@@ -1,0 +1,188 @@
+"""Check one case of a certificate, and work out the measure's value from its table."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from flint import fmpq
+
+from trusscheck.algebra.radicals import sqrt
+from trusscheck.algebra.rewriting import depends_on, replace_roots
+from trusscheck.algebra.sums import summed
+from trusscheck.algebra.surd import Number, Root
+from trusscheck.model.family import MeasureRule
+from trusscheck.model.series import Series
+from trusscheck.model.truss import Fact, Vector
+from trusscheck.proof.certificate import LOAD, MASS, ONE, STEP, UNIT, VARIABLES, ZERO, Affine
+from trusscheck.proof.checker.region import Region, require
+from trusscheck.proof.checker.statics import check_joints, require_rank
+from trusscheck.proof.checker.truss import Joints, Place, Rods, Truss
+
+
+class Value(NamedTuple):
+    number: Number
+    # For each self-stress: its work on each of them, and last on the load's column.
+    works: tuple[Vector, ...] = ()
+
+
+def check_mechanism(truss: Truss) -> None:
+    """Each self-stress makes one rod useless, and then too few are left to hold the joints."""
+    stresses = _stresses(truss)
+    check_joints(truss, [], stresses, rigid=False)
+    require(truss.region.least(_surplus(truss) * -1 + len(stresses)) > 0, "it may be rigid")
+
+
+def value_of(series: Series, truss: Truss) -> Value:
+    if series.measure is Fact.RIGIDITY:
+        check_joints(truss, [], [], rigid=True)
+        return Value(fmpq(0))
+    if isinstance(series.measure, Fact):
+        counted = {Fact.JOINTS: truss.joints, Fact.BARS: truss.bars}
+        counted |= {Fact.SUPPORT_RODS: truss.supports, Fact.RODS: truss.bars + truss.supports}
+        return Value(truss.region.number(_total(counted[series.measure])))
+    measure, region = truss.family.measures[series.measure], truss.region.running(STEP, ONE)
+    places = [truss.named(joint, truss.names, region) for joint in measure.rule.joints]
+    along = tuple(region.evaluate(part, truss.names) for part in measure.rule.vector)
+    require(all(place.joints.length == ONE for place in places), "a measured joint is in a run")
+    require(not along or any(map(region.is_nonzero, along)), "`along` may be zero")
+    if measure.kind == "distance":
+        return Value(_length(truss.span(*places), region))
+    if measure.kind == "dunkerley":
+        return Value(_dunkerley(truss, measure, along) / _dot(along, along))
+    loads = [
+        Rods((place,), force, {LOAD: fmpq(1)}, step.piece.length, step.region)
+        for step in truss.steps(truss.family.loads[series.load or ""])
+        for place, force in truss.both_sides(step)
+    ]
+    return _response(truss, measure.kind, loads, places, along)
+
+
+def _response(truss: Truss, kind: str, loads: list[Rods], at: list[Place], along: Vector) -> Value:
+    region, columns = truss.region.running(STEP, ONE), [LOAD, *_stresses(truss)]
+    rods = [x for x in truss.bars + truss.supports if x.ends in ((*at,), (*at[::-1],))]
+    if kind == "joint":
+        loads.append(Rods((at[0],), along, {UNIT: fmpq(1)}, ONE, region))
+        check_joints(truss, loads, [UNIT, *columns], rigid=True)
+        return _fitted(truss, LOAD, lambda x: _work(truss, UNIT, x) / _length(along, region))
+    check_joints(truss, loads, columns, rigid=True)
+    require(rods and all(x.length == ONE for x in rods), "the measured rod is not one piece")
+    if kind == "bar":
+        require(len(rods) == 1, "two bars join the measured joints")
+        shares = [_length(rods[0].vector, region)]
+    else:
+        shares = [_dot(x.vector, along) / _length(along, region) for x in rods]
+
+    def reading(column: str) -> Number:
+        return _dot([region.at(x.forces.get(column, fmpq(0)), ZERO) for x in rods], shares)
+
+    # On the fewest rods that can hold a rigid body, equilibrium alone fixes the reactions.
+    fewest = Affine.of(3 * len(along) - 3)
+    if _total(truss.supports) == fewest and region.least(_total(truss.joints)) > 3 and along:
+        return Value(reading(LOAD))
+    return _fitted(truss, LOAD, reading)
+
+
+def _fitted(truss: Truss, loaded: str, reading: Callable[[str], Number]) -> Value:
+    """The force method: add the self-stress that makes the stretched bars fit together."""
+    stresses = _stresses(truss)
+    require(_surplus(truss) == Affine.of(len(stresses)), "a self-stress is missing")
+    columns = [*stresses, loaded]
+    works = tuple(tuple(_work(truss, stress, other) for other in columns) for stress in stresses)
+    rows = [*works, tuple(map(reading, columns))]
+    # Positive stiffnesses make the works positive definite, so no pivot is ever zero.
+    while len(rows) > 1:
+        (pivot, *top), *rest = rows
+        rows = [
+            tuple(x - lead * y / pivot if lead and y else x for x, y in zip(row, top, strict=True))
+            for lead, *row in rest
+        ]
+    return Value(rows[0][0], works)
+
+
+def _dunkerley(truss: Truss, measure: MeasureRule, along: Vector) -> Number:
+    steps = [(step, at) for step in truss.steps(measure.masses) for at, _ in truss.both_sides(step)]
+    truss.require_distinct([(at.joints.stem, at.index, step.piece.length) for step, at in steps])
+    require(any(truss.region.least(step.piece.length) > 0 for step, _ in steps), "there is no mass")
+    total = _own_works(truss, [at for step, at in steps if step.piece.length == ONE], along, True)
+    for step in {id(step): step for step, _ in steps if step.piece.length != ONE}.values():
+        sheet, length = step.piece.sheet, step.piece.length
+        require(sheet and not length[MASS], "a piece of masses has no table")
+        assert sheet
+        region = truss.region.running(MASS, length)
+        inner = Truss(truss.family, sheet, truss.names, region)
+        moving = Affine.variable(MASS)
+        names = ((at.joints.stem, at.index) for own, at in steps if own is step)
+        places = [inner.place(s, tuple(x.at(moving) for x in index), region) for s, index in names]
+        own = _own_works(inner, places, along, False)
+        total += summed(own, VARIABLES[MASS], region.number(length))
+    return total
+
+
+def _own_works(truss: Truss, masses: list[Place], along: Vector, rigid: bool) -> Number:
+    """The sum of each joint's displacement under a force on itself alone."""
+    region = truss.region.running(STEP, ONE)
+    named = {f"mass {number}": place for number, place in enumerate(masses, 1)}
+    loads = [Rods((at,), along, {name: fmpq(1)}, ONE, region) for name, at in named.items()]
+    check_joints(truss, loads, [*named, *_stresses(truss)], rigid=rigid)
+    return sum((_fitted(truss, x, partial(_work, truss, x)).number for x in named), fmpq(0))
+
+
+def _stresses(truss: Truss) -> list[str]:
+    """The names of the self-stresses, which must be independent."""
+    names = [f"stress {number + 1}" for number in range(truss.sheet.stresses)]
+    region = truss.region.running(STEP, ONE)
+    present = (x for x in truss.bars + truss.supports if names and region.least(x.length) > 0)
+    rows = [tuple(region.at(x.forces.get(n, fmpq(0)), ZERO) for n in names) for x in present]
+    require_rank(rows, len(names), region, "the self-stresses may not be independent")
+    return names
+
+
+def _work(truss: Truss, first: str, second: str) -> Number:
+    """The Maxwell-Mohr sum. Rods of one flexibility are added before its root comes in."""
+    constant: dict[Number, Number] = {}
+    varying: Number = fmpq(0)
+    for rods, flexibility in _elastic(truss, {first, second}):
+        product, length = rods.forces[first] * rods.forces[second], rods.region.number(rods.length)
+        if depends_on(flexibility, VARIABLES[STEP]):
+            varying += summed(product * flexibility, VARIABLES[STEP], length)
+        else:
+            own = summed(product, VARIABLES[STEP], length)
+            constant[flexibility] = constant.get(flexibility, fmpq(0)) + own
+    return sum((own * flexibility for flexibility, own in constant.items()), varying)
+
+
+def _elastic(truss: Truss, columns: set[str]) -> Iterator[tuple[Rods, Number]]:
+    for rods in truss.bars + truss.supports:
+        if rods.stiffness is not None and rods.forces.keys() >= columns:
+            square = _dot(rods.vector, rods.vector)
+            own = _cube(square, rods.stiffness) if len(rods.ends) == 2 else square / rods.stiffness
+            yield rods, replace_roots(own, partial(_opened, rods.region))
+
+
+@lru_cache(maxsize=1024)
+def _cube(square: Number, stiffness: Number) -> Number:
+    return square * sqrt(square) / stiffness
+
+
+def _length(vector: Vector, region: Region) -> Number:
+    return replace_roots(sqrt(_dot(vector, vector)), partial(_opened, region))
+
+
+def _opened(region: Region, root: Root) -> Number | None:
+    """An absolute value without its bars, if the sign within is plain."""
+    signs = {-1, 1} if root.inside is None else region.signs(root.inside) - {0}
+    return root.inside * min(signs) if len(signs) == 1 else None
+
+
+def _surplus(truss: Truss) -> Affine:
+    """How many more rods there are than equations."""
+    equations = _total(truss.joints) * len(truss.joints[0].position)
+    return _total(truss.bars + truss.supports) - equations
+
+
+def _total(pieces: Iterable[Joints | Rods]) -> Affine:
+    return sum((piece.length for piece in pieces), ZERO)
+
+
+def _dot(first: Iterable[Number], second: Iterable[Number]) -> Number:
+    return sum((x * y for x, y in zip(first, second, strict=True)), fmpq(0))

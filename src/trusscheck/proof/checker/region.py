@@ -1,0 +1,196 @@
+"""A region of the variables, and what is plainly true everywhere in it."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from math import inf
+
+from flint import arb, fmpq
+
+from trusscheck.algebra.radicals import weak_sign
+from trusscheck.algebra.rewriting import by_power, denominator, expand, factors, put, term_value
+from trusscheck.algebra.sums import summed
+from trusscheck.algebra.surd import Number, Surd, generators, is_zero
+from trusscheck.errors import TrusscheckError
+from trusscheck.limits import check_time
+from trusscheck.notation.evaluation import ALGEBRA, RELATIONS, literal
+from trusscheck.notation.tree import Node
+from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
+
+Names = Mapping[str, Number]
+ANY_SIGN = frozenset({-1, 0, 1})
+
+
+class Rejected(TrusscheckError):
+    """The certificate does not show what it should. `doubt` is a value whose sign is not plain."""
+
+    def __init__(self, cause: str, doubt: Number | None = None) -> None:
+        super().__init__(cause)
+        self.doubt = doubt
+
+
+def require(holds: object, cause: str, doubt: Number | None = None) -> None:
+    if not holds:
+        raise Rejected(cause, doubt)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Each variable runs from 0 to its bound, which may depend on the variables before it."""
+
+    bounds: tuple[Affine | None, ...]  # None for no end
+    symbols: Names
+    special: list[Number]  # gathers what is not zero in general, but may be at special sizes
+
+    def running(self, variable: int, length: Affine) -> "Region":
+        bounds = (*self.bounds[:variable], length - 1, *self.bounds[variable + 1 :])
+        return replace(self, bounds=bounds)
+
+    def least(self, value: Affine) -> float:
+        for variable in range(STEP, -1, -1):
+            if value[variable] < 0:
+                if (bound := self.bounds[variable]) is None:
+                    return -inf
+                value += bound * value[variable]
+        return value[-1]
+
+    def number(self, value: Affine) -> Number:
+        terms = (self.symbols[name] * k for name, k in zip(VARIABLES, value, strict=False) if k)
+        return sum(terms, fmpq(value[-1]))
+
+    def affine(self, value: Number) -> Affine:
+        if type(value) is fmpq and value.q == 1:
+            return Affine.of(int(value))
+        require(isinstance(value, Surd) and value.den.is_one(), "an index is not whole")
+        parts = [*ZERO]
+        for (roots, powers), slope in expand(value).items():
+            name, power = powers[0] if powers else ("", 1)
+            is_linear = not roots and len(powers) <= power == 1 and name in ("", *VARIABLES)
+            require(is_linear and slope.q == 1, "an index is not whole and linear")
+            parts[VARIABLES.index(name) if name else -1] = int(slope)
+        return Affine(parts)
+
+    def at(self, value: Number, step: Affine) -> Number:
+        """A piece's value at one of its steps."""
+        is_same = step == ALONG or not isinstance(value, Surd)
+        return value if is_same else put(value, VARIABLES[STEP], self.number(step))
+
+    def signs(self, value: Number) -> frozenset[int]:
+        """All the signs that the value may have, at any positive sizes."""
+        if generators(value).isdisjoint(VARIABLES):
+            found = 0 if is_zero(value) else weak_sign(value) or None
+            return ANY_SIGN if found is None else frozenset({found})
+        if any(generators(root.square).intersection(VARIABLES) for root in value.roots):
+            return ANY_SIGN
+        below = denominator(value)
+        above = [(value * below, 1)] if value.roots else _factored(value * below)
+        each = ({s**power for s in self._signs(x)} for x, power in above + _factored(below))
+        return reduce(lambda xs, ys: frozenset(x * y for x in xs for y in ys), each, frozenset({1}))
+
+    def _signs(self, polynomial: Number) -> frozenset[int]:
+        used = [VARIABLES.index(name) for name in generators(polynomial) if name in VARIABLES]
+        if not used:
+            return self.signs(polynomial)
+        name, bound = VARIABLES[max(used)], self.bounds[max(used)]
+        powers = by_power(polynomial, name)
+        found = self.signs(powers.pop(0, fmpq(0)))
+        if bound is not None and powers.keys() == {1}:  # a straight line lies between its ends
+            found |= self.signs(put(polynomial, name, self.number(bound)))
+        else:
+            found |= frozenset().union(*map(self.signs, powers.values())) - {0}
+        return ANY_SIGN if found >= {-1, 1} else found
+
+    def is_nonzero(self, value: Number) -> bool:
+        """At every count, though perhaps not at special sizes."""
+        if not isinstance(value, Surd):
+            return bool(value)
+        # Roots of distinct squares are independent, unless one is nested or an absolute value.
+        if any(root.depth > 1 or root.inside is not None for root in value.roots):
+            return all(r.inside is None for r in value.roots) and 0 not in self.signs(value)
+        if 0 not in self.signs(value):
+            return True
+        if any(generators(root.square).intersection(VARIABLES) for root in value.roots):
+            return False
+        self.special.append(value)
+        above = value * denominator(value)
+        return all(
+            any(0 not in self.signs(part) for part in self._by_sizes(factor))
+            for factor, _ in ([(above, 1)] if value.roots else _factored(above))
+        )
+
+    def may_be_positive(self, value: Number) -> bool:
+        """At every count, some sizes make it so. The family's conditions are to say which."""
+        below = denominator(value)
+        if (found := self.signs(value)) != ANY_SIGN:
+            return found == {1}
+        parts = self._by_sizes(value * below)
+        return self.signs(below) == ANY_SIGN or {1} in (self.signs(x * below) for x in parts)
+
+    def _by_sizes(self, polynomial: Number) -> Iterator[Number]:
+        """What multiplies each product of sizes and roots."""
+        parts: dict[object, Number] = {}
+        for (roots, powers), factor in expand(polynomial).items():
+            own = tuple(pair for pair in powers if pair[0] in VARIABLES)
+            key = roots, tuple(pair for pair in powers if pair not in own)
+            parts[key] = parts.get(key, fmpq(0)) + factor * term_value((frozenset(), own))
+        yield from parts.values()
+
+    def evaluate(self, node: Node, names: Names) -> Number:
+        """The value of a formula or a condition, which must not change its form in the region."""
+        match node.op:
+            case "name":
+                return names[node.text]
+            case "number":
+                return literal(node.text)
+            case "and" | "or":
+                parts = (self.evaluate(arg, names) for arg in node.args)
+                return all(parts) if node.op == "and" else any(parts)
+            case "sum":
+                return self._sum(node, names)
+        value = self._apply(node.op, [self.evaluate(arg, names) for arg in node.args])
+        require(not isinstance(value, arb), "a number is not a sum of square roots")
+        return value
+
+    def _apply(self, op: str, args: list[Number]) -> Number:
+        if op in ("add", "neg"):
+            return sum(args[1:], args[0]) if op == "add" else -args[0]
+        if op == "mul":
+            return reduce(lambda x, y: ALGEBRA["bounded"](x * y) if len(args) > 8 else x * y, args)
+        if op in RELATIONS:
+            gap = args[0] - args[1]
+            answers = {RELATIONS[op](sign, 0) for sign in self.signs(gap)}
+            require(len(answers) == 1, "a condition changes within a piece", gap)
+            return answers.pop()
+        if op in ("min", "max"):
+            return reduce(lambda x, y: x if self._exceeds(x, y) == (op == "max") else y, args)
+        if op == "abs":
+            return args[0] if self._exceeds(args[0], fmpq(0)) else -args[0]
+        if op in ("inv", "mod") or (op == "pow" and -1 in self.signs(args[1])):
+            divisor = args[-1] if op == "mod" else args[0]
+            require(self.is_nonzero(divisor), "a divisor may be zero", divisor)
+        is_root = op == "sqrt" or (op == "pow" and getattr(args[1], "q", 1) != 1)
+        if is_root and generators(args[0]).intersection(VARIABLES):
+            require(-1 not in self.signs(args[0]), "a root may not be real", args[0])
+        return 1 / args[0] if op == "inv" else ALGEBRA[op](*args)
+
+    def _exceeds(self, first: Number, second: Number) -> bool:
+        """Where the two are equal, either answer is right."""
+        found = self.signs(gap := first - second)
+        require(found != ANY_SIGN, "a min, max or abs changes sides within a piece", gap)
+        return -1 not in found
+
+    def _sum(self, node: Node, names: Names) -> Number:
+        check_time()
+        require(self.bounds[STEP] == ZERO, "a sum stands within a range or another sum")
+        first, last = (self.affine(self.evaluate(end, names)) for end in node.args[1:])
+        length = last - first + ONE
+        require(self.least(length) >= 0, "a sum may run backwards", self.number(length))
+        inner = self.running(STEP, length)
+        term = inner.evaluate(node.args[0], {**names, node.text: self.number(first + ALONG)})
+        return summed(term, VARIABLES[STEP], self.number(length))
+
+
+def _factored(polynomial: Number) -> list[tuple[Number, int]]:
+    constant, found = factors(polynomial)
+    return [(constant, 1), *found]

@@ -1,0 +1,248 @@
+"""Apply a family's rules piece by piece, and show that the pieces leave nothing out."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from math import gcd, lcm
+from typing import NamedTuple
+
+from flint import fmpq
+
+from trusscheck import limits
+from trusscheck.algebra.surd import Number, is_zero
+from trusscheck.model.family import Family
+from trusscheck.model.rules import JointName, Loop, Rule
+from trusscheck.model.truss import Vector
+from trusscheck.notation.tree import Node
+from trusscheck.proof.certificate import ALONG, ONE, STEP, ZERO, Affine, Level, Piece, Sheet
+from trusscheck.proof.checker.region import Names, Region, Rejected, require
+
+Index = tuple[Affine, ...]
+
+
+@dataclass(eq=False)
+class Joints:
+    """The joints of one piece. Their index, position and level depend on its step."""
+
+    stem: str
+    index: Index
+    length: Affine
+    position: Vector
+    level: Level
+    image: "Joints | None" = None  # in the family's mirror; None if they are their own
+
+
+class Place(NamedTuple):
+    """The joint at which each step of some other piece acts."""
+
+    joints: Joints
+    step: Affine
+
+    @property
+    def image(self) -> "Place":
+        return Place(self.joints.image or self.joints, self.step)
+
+    @property
+    def index(self) -> Index:
+        return tuple(part.at(self.step) for part in self.joints.index)
+
+
+class Step(NamedTuple):
+    """The general step of a piece, with the values of all names there."""
+
+    rule: Rule
+    piece: Piece
+    names: Names
+    region: Region
+
+
+@dataclass(frozen=True)
+class Rods:
+    """Bars, support rods or outer forces. They pull their first end by forces × vector."""
+
+    ends: tuple[Place, ...]
+    vector: Vector
+    forces: Mapping[str, Number]
+    length: Affine
+    region: Region
+    stiffness: Number | None = None
+
+
+@dataclass
+class Truss:
+    family: Family
+    sheet: Sheet
+    names: Names
+    region: Region
+    joints: list[Joints] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._single: dict[tuple[str, Index], Joints] = {}
+        self._long: list[tuple[str, Joints]] = []
+        for step in self.steps(self.family.joints):
+            self._add_joints(step)
+        require(any(self.region.least(own.length) > 0 for own in self.joints), "there is no joint")
+        singles = ((stem, index, ONE) for stem, index in self._single)
+        self.require_distinct([*singles, *((s, own.index, own.length) for s, own in self._long)])
+        self.bars = [rods for step in self.steps(self.family.bars) for rods in self._bars(step)]
+        self.supports = [x for step in self.steps(self.family.supports) for x in self._held(step)]
+
+    def steps(self, rules: Iterable[Rule]) -> Iterator[Step]:
+        """The general step of each piece at which its rule's condition holds."""
+        for rule in rules:
+            own: dict[object, list[Piece]] = {}
+            for piece in self.sheet.pieces:
+                if piece.rule == rule.entry:
+                    own.setdefault(piece.fixed, []).append(piece)
+            for fixed, name, first, last in self._ranges(rule.loops, {}, ("", ZERO, ZERO)):
+                pieces = own.pop(tuple(fixed.items()), [])
+                require(self._cover(pieces, first, last), f"{rule.entry} is not covered once")
+                for piece in pieces:
+                    limits.check_time()
+                    region = self.region.running(STEP, piece.length)
+                    value = piece.first + (ZERO if piece.length == ONE else ALONG * piece.stride)
+                    names = {**self.names, **_numbers(fixed), name: region.number(value)}
+                    if rule.condition is None or region.evaluate(rule.condition, names):
+                        yield Step(rule, piece, names, region)
+            require(not own, f"{rule.entry} has a piece outside its ranges")
+
+    def _ranges(
+        self, loops: Sequence[Loop], fixed: dict[str, int], running: tuple[str, Affine, Affine]
+    ) -> Iterator[tuple[dict[str, int], str, Affine, Affine]]:
+        """One loop runs: the first that depends on the counts, or else the last."""
+        if not loops:
+            yield fixed, *running
+            return
+        loop, names = loops[0], {**self.names, **_numbers(fixed)}
+        require(running[0] not in loop.first.names | loop.last.names, "the ranges are not linear")
+        first, last = (self.whole(end, names, self.region) for end in (loop.first, loop.last))
+        is_fixed = first.constant is not None and last.constant is not None
+        if not running[0] and (len(loops) == 1 or not is_fixed):
+            yield from self._ranges(loops[1:], fixed, (loop.variable, first, last))
+            return
+        require(is_fixed, "two ranges of one rule depend on the counts")
+        for value in range(first[-1], last[-1] + 1):
+            limits.check_time()
+            yield from self._ranges(loops[1:], {**fixed, loop.variable: value}, running)
+
+    def _cover(self, pieces: list[Piece], first: Affine, last: Affine) -> bool:
+        """Cut into residue classes of one stride, each piece must start where another stops."""
+        if not pieces:
+            return self.region.least(first - last) > 0
+        stride, balance = lcm(*(piece.stride for piece in pieces)), Counter[Affine]()
+        is_sound = 0 < stride <= limits.STRIDE and all(
+            p.stride > 0 and not p.first[STEP] and not p.length[STEP] for p in pieces
+        )
+        runs = [(p.first, p.stride, p.length, 1) for p in pieces]
+        for start, step, length, sign in [*runs, (first, 1, last - first + 1, -1)] * is_sound:
+            require(self.region.least(length) >= 0, "a range may run backwards")
+            for offset in range(0, stride, step):
+                balance[start + offset] += sign
+                balance[start + length * step + offset] -= sign
+        return is_sound and not any(balance.values())
+
+    def whole(self, tree: Node, names: Names, region: Region) -> Affine:
+        return region.affine(region.evaluate(tree, names))
+
+    def place(self, stem: str, index: Index, region: Region) -> Place:
+        if joints := self._single.get((stem, index)):
+            return Place(joints, ZERO)
+        for joints in (own for name, own in self._long if name == stem):
+            for own, wanted in zip(joints.index, index, strict=False):
+                if (step := own[STEP] and (wanted - own.at(ZERO)).divided(own[STEP])) and (
+                    region.least(step) >= 0
+                    and region.least(joints.length - step) > 0
+                    and Place(joints, step).index == index
+                ):
+                    return Place(joints, step)
+        raise Rejected(f"a joint {stem} lies in no one piece of the joints")
+
+    def named(self, joint: JointName, names: Names, region: Region) -> Place:
+        index = tuple(self.whole(part, names, region) for part in joint.indices)
+        return self.place(joint.stem, index, region)
+
+    def both_sides(self, step: Step) -> list[tuple[Place, Vector]]:
+        """Where a support, a force or a mass acts, and its vector; then the same in the mirror."""
+        place = self.named(step.rule.joints[0], step.names, step.region)
+        vector = tuple(step.region.evaluate(part, step.names) for part in step.rule.vector)
+        if step.rule.mirror and place.joints.image:
+            return [(place, vector), (place.image, (*(-x for x in vector[:1]), *vector[1:]))]
+        return [(place, vector)]
+
+    def require_distinct(self, runs: list[tuple[str, Index, Affine]]) -> None:
+        """No name may be given twice."""
+        is_moving = (length == ONE or any(x[STEP] for x in index) for _, index, length in runs)
+        require(all(is_moving), "a joint is given twice")
+        for (stem, first, length), (other, second, more) in combinations(runs, 2):
+            if stem == other and len(first) == len(second):
+                pairs = zip(first, second, strict=True)
+                is_apart = any(self._are_apart(x, length, y, more) for x, y in pairs)
+                require(is_apart, f"a joint {stem} may be given twice")
+
+    def _are_apart(self, first: Affine, length: Affine, second: Affine, more: Affine) -> bool:
+        gap = first.at(ZERO) - second.at(ZERO)
+        if (modulus := gcd(first[STEP], second[STEP], *gap[:-1])) == 0 or gap[-1] % modulus:
+            return bool(gap[-1])
+        ends = [first.at(x) - second.at(y) for x in (ZERO, length - 1) for y in (ZERO, more - 1)]
+        return any(all(self.region.least(end * side) > 0 for end in ends) for side in (1, -1))
+
+    def _add_joints(self, step: Step) -> None:
+        (name,), piece, region = step.rule.joints, step.piece, step.region
+        index = tuple(self.whole(part, step.names, region) for part in name.indices)
+        x, *rest = (region.evaluate(part, step.names) for part in step.rule.vector)
+        level, image_level, *_ = (*piece.levels, Level(0), Level(0))
+        joints = Joints(name.stem, index, piece.length, (x, *rest), level)
+        self.joints.append(joints)
+        self._register(name.stem, joints)
+        if self.family.mirror is not None:
+            gap = region.evaluate(self.family.mirror, self.names) - x
+            if not is_zero(gap):
+                require(region.is_nonzero(gap), "a joint may lie on the axis", gap)
+                position = (x + 2 * gap, *rest)
+                joints.image = Joints(f"{name.stem}'", index, piece.length, position, image_level)
+                joints.image.image = joints
+                self.joints.append(joints.image)
+            self._register(f"{name.stem}'", joints.image or joints)
+
+    def _register(self, stem: str, joints: Joints) -> None:
+        if joints.length != ONE:
+            self._long.append((stem, joints))
+        else:
+            known = self._single.setdefault((stem, joints.index), joints)
+            require(known is joints, f"a joint {stem} is given twice")
+
+    def _bars(self, step: Step) -> Iterator[Rods]:
+        start, end = (self.named(joint, step.names, step.region) for joint in step.rule.joints)
+        pairs = [(start, end)]
+        if step.rule.mirror and {start.image, end.image} != {start, end}:
+            if start.joints.image is end.joints:  # at no step may it be its own image
+                gap = step.region.number(start.step - end.step)
+                require(step.region.is_nonzero(gap), "a bar may be its own image", gap)
+            pairs.append((start.image, end.image))
+        return self._rods(step, [(ends, self.span(*ends)) for ends in pairs])
+
+    def span(self, start: Place, end: Place) -> Vector:
+        at, pairs = self.region.at, zip(start.joints.position, end.joints.position, strict=True)
+        return tuple(at(y, end.step) - at(x, start.step) for x, y in pairs)
+
+    def _held(self, step: Step) -> Iterator[Rods]:
+        axes = range(len(self.joints[0].position))
+        units = [tuple(fmpq(axis == held) for axis in axes) for held in step.rule.axes]
+        sides = self.both_sides(step)
+        return self._rods(step, [((at,), x) for at, along in sides for x in units or [along]])
+
+    def _rods(self, step: Step, made: list[tuple[tuple[Place, ...], Vector]]) -> Iterator[Rods]:
+        rule, piece, names, region = step
+        stiffness = rule.stiffness and region.evaluate(rule.stiffness, names)
+        if stiffness is not None:
+            require(region.may_be_positive(stiffness), "a stiffness is not positive", stiffness)
+        require(len(piece.forces) in (0, len(made)), f"{rule.entry} has forces for other rods")
+        for (ends, vector), forces in zip(made, piece.forces or [{}] * len(made), strict=True):
+            doubt = next(filter(None, vector), None)
+            require(any(map(region.is_nonzero, vector)), "a rod may have no length", doubt)
+            yield Rods(ends, vector, forces, piece.length, region, stiffness)
+
+
+def _numbers(fixed: Mapping[str, int]) -> dict[str, Number]:
+    return {name: fmpq(value) for name, value in fixed.items()}

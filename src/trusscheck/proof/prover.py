@@ -1,0 +1,83 @@
+"""Prove a series' values for every count: the search proposes each case, and the checker decides."""
+
+from dataclasses import dataclass
+
+from trusscheck import limits
+from trusscheck.algebra.rewriting import substitute
+from trusscheck.algebra.surd import Unsettled
+from trusscheck.errors import LimitError, Undecided
+from trusscheck.model.cells import Cell, by_size
+from trusscheck.model.series import Point, Series
+from trusscheck.proof.certificate import MASS, VARIABLES, Case
+from trusscheck.proof.checker.cases import Checked, check_case, check_cover
+from trusscheck.proof.checker.region import Rejected
+from trusscheck.proof.search.cases import Search
+from trusscheck.proof.search.decisions import Divide
+
+TIME_SHARE = 0.25  # of a claim's time limit
+FEW = 8  # a counter with no more values than this is taken one value at a time
+MOST_CELLS = 1_500
+MOST_DOUBTS = 150
+
+
+class Unproved(Undecided):
+    """`counts` are the first of each stretch that the rules were found to treat differently."""
+
+    def __init__(self, reason: str, counts: tuple[Point, ...] = ()) -> None:
+        super().__init__(reason)
+        self.counts = counts
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """Cases that the checker has accepted, and that cover every count once."""
+
+    series: Series
+    cases: tuple[tuple[Case, Checked], ...]
+
+
+def prove(series: Series) -> Proof:
+    search, pending = Search(series), [Cell.everything(len(series.indices))]
+    done: list[tuple[Case, Checked]] = []
+    doubts = 0
+    try:
+        with limits.share_of_time(TIME_SHARE):
+            for _ in range(MOST_CELLS):
+                if not pending:
+                    check_cover([case.cell for case, _ in done], len(series.indices))
+                    return Proof(series, tuple(sorted(done, key=lambda x: by_size(x[0].cell.first))))
+                try:
+                    case = _proposed(search, pending[-1])
+                    done.append((case, check_case(series, case)))
+                    pending.pop()
+                except Divide as division:
+                    pending[-1:] = division.parts
+                except Rejected as rejection:
+                    doubts += 1
+                    if doubts > MOST_DOUBTS or not (parts := _doubted(pending[-1], rejection)):
+                        raise Undecided(f"the checker is not convinced: {rejection}") from None
+                    pending[-1:] = parts
+            raise Undecided("the counts fall into too many cases")
+    except (Undecided, LimitError) as error:
+        reason = "the search ran out of time" if "time limit" in str(error) else str(error)
+        cells = [*pending, *(case.cell for case, _ in done)]
+        raise Unproved(reason, tuple(cell.first for cell in cells)) from None
+
+
+def _proposed(search: Search, cell: Cell) -> Case:
+    for counter, most in enumerate(cell.most):
+        if most is not None and most < FEW:
+            raise Divide(cell.cut(counter, 1))
+    return search.case(cell)
+
+
+def _doubted(cell: Cell, rejection: Rejected) -> list[Cell]:
+    """Smaller cells, on which a sign that the checker doubts may be plain."""
+    if rejection.doubt is None:
+        return []
+    counters = dict(zip(VARIABLES, cell.counters, strict=False))
+    try:
+        doubt = substitute(rejection.doubt, {**counters, **dict.fromkeys(VARIABLES[MASS:], 0)})
+    except ArithmeticError:
+        return []
+    return cell.divided_for(Unsettled(doubt))

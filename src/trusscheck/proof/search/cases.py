@@ -1,0 +1,217 @@
+"""Find the certificate's case for one cell of the counts."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import lcm
+from typing import Any
+
+from flint import fmpq
+
+from trusscheck.algebra.functions import Periodic
+from trusscheck.algebra.rewriting import by_power, denominator, depends_on
+from trusscheck.algebra.surd import Undefined
+from trusscheck.errors import InputError, LimitError
+from trusscheck.model.cells import Cell
+from trusscheck.model.series import Series
+from trusscheck.model.truss import Fact
+from trusscheck.proof.certificate import MASS, ONE, Affine, Case, Kind, Level, Piece, Seed, Sheet
+from trusscheck.proof.search.cutting import Spot, cut_up, spots_of
+from trusscheck.proof.search.decisions import Absent, Crowded, Decisions, Divide, Outside, Unsolved
+from trusscheck.proof.search.forces import ALONG_RUN, Column, Equations, size_of
+from trusscheck.proof.search.frame import RODS, Frame, Group, Line, Member, Place, Role, Run
+from trusscheck.proof.search.hanging import hung, period_of, sweeps_of
+from trusscheck.proof.search.unfolding import Unfolding
+
+# Each try takes more joints singly beside a change, and allows the forces a higher degree.
+TRIES = ((0, 0), (0, 1), (1, 1), (2, 2), (4, 3))
+WIDEST_BERTH = 24
+LARGEST_BUILT = 200  # a count up to which the exact assembly is asked for faults in the rules
+
+
+@dataclass
+class Search:
+    """It remembers what one cell needed, since the next is likely to need the same."""
+
+    series: Series
+    tries: int = 0
+    berth: int = 0  # joints beside a change that keep their masses out of the moving ones' way
+
+    def case(self, cell: Cell) -> Case:
+        """Raises `Divide` if the cell needs dividing, and `Outside` if the search fails."""
+        decisions = Decisions(cell)
+        try:
+            found = self._case(decisions)
+        except Periodic as need:
+            raise Divide(cell.divided_for(need)) from None
+        except Outside:
+            decisions.commit()
+            raise
+        decisions.commit()
+        return found
+
+    def _case(self, decisions: Decisions) -> Case:
+        series = self.series
+        with suppress(Absent, ZeroDivisionError, Undefined):
+            if not Unfolding(series, decisions).is_covered():
+                return Case(decisions.cell, Kind.OPEN)
+            return self._found(series, decisions)
+        # A count that has no middle joint to measure can still be a mechanism.
+        with suppress(Absent, ZeroDivisionError, Undefined):
+            if isinstance(series.measure, str):
+                bare = self._found(series.asking(Fact.RIGIDITY), decisions)
+                return bare if bare.kind is Kind.MECHANISM else Case(decisions.cell, Kind.OPEN)
+        return Case(decisions.cell, Kind.OPEN)
+
+    def _found(self, series: Series, decisions: Decisions) -> Case:
+        frame = Unfolding(series, decisions).frame()
+        kind = series.family.measures[series.measure].kind if isinstance(series.measure, str) else ""
+        if kind == "distance" or (not kind and series.measure is not Fact.RIGIDITY):
+            fine = cut_up(frame, decisions, 0, 1)
+            _commit(series, decisions)
+            return Case(decisions.cell, Kind.VALUE, _sheet(fine))
+        frame = _scaled(frame)
+        if not decisions.holds(frame.surplus):
+            fine = cut_up(frame, decisions, 0, 1)
+            spots_of(fine, decisions)
+            _commit(series, decisions)
+            return Case(decisions.cell, Kind.MECHANISM, _sheet(fine))
+        if frame.surplus.constant is None and kind not in ("", "reaction"):
+            raise Outside("the number of redundant bars grows with the counts")
+        while True:
+            try:
+                return self._solved(series, frame, decisions)
+            except Crowded:
+                if self.berth == WIDEST_BERTH:
+                    raise Outside("the masses lie too close to a change of the pattern") from None
+                self.berth += 1
+            except Unsolved as error:
+                if self.tries + 1 == len(TRIES) or all(x.length == ONE for x in frame.lines):
+                    raise Outside(str(error)) from None
+                self.tries += 1
+
+    def _solved(self, series: Series, frame: Frame, decisions: Decisions) -> Case:
+        margin, higher = TRIES[self.tries]
+        fine = cut_up(frame, decisions, margin + self.berth, 1)
+        sweeps = sweeps_of(fine, spots := spots_of(fine, decisions))
+        if (period := lcm(*(period_of(sweep, fine) for sweep in sweeps or ()))) > 1:
+            fine = cut_up(frame, decisions, margin + self.berth, period)
+            sweeps = sweeps_of(fine, spots := spots_of(fine, decisions))
+        moving = {
+            group.run: _under_mass(frame, group, decisions, margin, period)
+            for group in fine.groups
+            if group.items and group.items[0].role is Role.MASS and group.run.length != ONE
+        }
+        _commit(series, decisions)
+        levels, seeds = ({}, []) if sweeps is None else hung(fine, spots, sweeps)
+        masses = [x for x in fine.members if x.role is Role.MASS and x.length == ONE]
+        for number, mass in enumerate(masses, 1):
+            mass.column = f"mass {number}"
+        fine = fine.plus([_seed(frame, number, *seed) for number, seed in enumerate(seeds, 1)])
+        degree, surplus = _degree(frame) + higher, frame.surplus.constant
+        equations = Equations(fine, spots_of(fine, decisions), degree)
+        if surplus is not None and equations.freedom > surplus:
+            stresses = equations.stresses()[: surplus + 1]
+            return Case(decisions.cell, Kind.MECHANISM, _sheet(fine, stresses=stresses))
+        if sweeps is None:
+            raise Unsolved("no order was found in which the joints hang on each other")
+        sheets = {run: _table(own, Equations(own, at, degree), surplus) for run, (own, at) in moving.items()}
+        named = (Seed(at.line.stem, tuple(x.at(at.step) for x in at.line.index), axis) for at, axis in seeds)
+        sheet = _table(fine, equations, surplus, levels, sheets)
+        return Case(decisions.cell, Kind.VALUE, replace(sheet, seeds=tuple(named)))
+
+
+def _commit(series: Series, decisions: Decisions) -> None:
+    """The exact assembly knows of more faults, such as a bar that is given twice."""
+    decisions.commit()
+    try:
+        if max(decisions.cell.first, default=0) <= LARGEST_BUILT:
+            series.case(decisions.cell.first)
+    except LimitError:
+        raise
+    except InputError as error:
+        if decisions.cell.steps:
+            raise Outside(f"at {series.describe(decisions.cell.first)}, {error.cause}") from None
+        raise Absent from None
+
+
+def _scaled(frame: Frame) -> Frame:
+    """With one size divided out of each axis, most equations hold only rational numbers."""
+    bars = [member.vector for member in frame.members if member.role is Role.BAR]
+    firsts = (next((v[axis] for v in bars if v[axis]), fmpq(1)) for axis in range(frame.dimensions))
+    scales = tuple(1 / size_of(first) for first in firsts)
+    for member in frame.members:
+        member.vector = tuple([x * scale for x, scale in zip(member.vector, scales, strict=False)])
+    return replace(frame, scales=scales)
+
+
+def _degree(frame: Frame) -> int:
+    """Forces are linear along a beam, and a load on every panel adds one to their degree."""
+
+    def degree(member: Member) -> int:
+        parts = (x * denominator(x) for x in member.vector if depends_on(x, ALONG_RUN))
+        return max((max(by_power(part, ALONG_RUN)) for part in parts), default=0)
+
+    runs = [member for member in frame.members if member.length != ONE]
+    loads = (1 + degree(member) for member in runs if member.role is Role.FORCE)
+    return 1 + max(loads, default=0)
+
+
+def _seed(frame: Frame, number: int, place: Place, axis: int) -> Member:
+    force = tuple(scale * (own == axis) for own, scale in enumerate(frame.scales))
+    return Member(Role.FORCE, (place,), force, ONE, f"seed {number}")
+
+
+def _under_mass(
+    frame: Frame, masses: Group[Member], decisions: Decisions, margin: int, period: int
+) -> tuple[Frame, dict[Line, list[Spot]]]:
+    """The frame cut for a unit force on the general one of a run of masses."""
+    start, stride, decisions.masses = masses.run.values
+    coarse = next(x for x in frame.groups if x.run is masses.run.parent)
+    first, own, _ = coarse.run.values
+    step = (start + Affine.variable(MASS) * stride - first).divided(own)
+    assert step is not None
+    forces = [
+        Member(Role.FORCE, (Place(at.line, at.step.at(step)),), mass.vector, ONE, f"mass {number}")
+        for number, mass in enumerate(coarse.items, 1)
+        for at in mass.ends
+    ]
+    rods = [group for group in frame.groups if not group.items or group.items[0].role in RODS]
+    fine = cut_up(replace(frame, groups=rods, loose=forces), decisions, margin, period)
+    return fine, spots_of(fine, decisions)
+
+
+def _table(
+    frame: Frame,
+    equations: Equations,
+    surplus: int | None,
+    levels: Mapping[Line, Level] | None = None,
+    sheets: Mapping[Run, Sheet] | None = None,
+) -> Sheet:
+    if (columns := equations.columns()) is None or equations.freedom < (surplus or 0):
+        raise Unsolved("no pattern was found in the forces along the truss")
+    return _sheet(frame, columns, equations.stresses() if surplus else [], levels, sheets)
+
+
+def _sheet(
+    frame: Frame,
+    columns: Mapping[str, Column] | None = None,
+    stresses: list[Column] | None = None,
+    levels: Mapping[Line, Level] | None = None,
+    sheets: Mapping[Run, Sheet] | None = None,
+) -> Sheet:
+    named = {f"stress {number}": own for number, own in enumerate(stresses or (), 1)}
+    named |= columns or {}
+    pieces = [
+        _piece(run, levels=tuple(levels[line] for line in lines) if levels else ())
+        for run, lines in frame.joints
+    ]
+    for run, members in frame.groups:
+        rods = (member for member in members if member.role in RODS)
+        forces = tuple({name: own[x] for name, own in named.items() if x in own} for x in rods)
+        pieces.append(_piece(run, forces=forces, sheet=(sheets or {}).get(run)))
+    return Sheet(tuple(pieces), (), len(stresses or ()))
+
+
+def _piece(run: Run, **parts: Any) -> Piece:
+    return Piece(run.rule.entry, run.fixed, *run.values, **parts)

@@ -1,0 +1,206 @@
+"""Cut a frame into pieces: single joints wherever something changes, and even runs in between."""
+
+from collections.abc import Iterator
+from itertools import pairwise, permutations
+from math import gcd, lcm
+from typing import NamedTuple
+
+from trusscheck.limits import check_time
+from trusscheck.proof.certificate import ALONG, ONE, STEP, ZERO, Affine
+from trusscheck.proof.search.decisions import Decisions, Outside
+from trusscheck.proof.search.frame import (
+    LONGEST_STRIDE,
+    SHORT,
+    Frame,
+    Group,
+    Line,
+    Member,
+    Place,
+    Stretch,
+    residues,
+)
+
+MOST_CUTS = 400
+
+
+class Pull(NamedTuple):
+    member: Member
+    end: int
+    step: Affine  # of the member, in terms of the spot's own
+
+
+class Spot(NamedTuple):
+    """Joints of one line on which the same members act."""
+
+    step: Affine  # of the line
+    length: Affine
+    pulls: list[Pull]
+
+
+def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Frame:
+    """`margin` further joints are taken singly at each change, and runs go by residue classes."""
+    base = {line: group.items[0] for group in frame.joints for line in group.items}
+    strides, cuts = _strides(frame, base), _changes(frame, base, decisions)
+    joints, finer = [], {}
+    for group in frame.joints:
+        if not group.items or group.run.length == ONE:
+            joints.append(group)
+            continue
+        own, stride = cuts[group.items[0]], strides[group.items[0]]
+        own |= {cut + side * margin * stride for cut in own for side in (-1, 1)}
+        for part in _stretches(own, group.run.length, stride * period, decisions):
+            lines = [_part_of(line, part) for line in group.items]
+            joints.append(Group(group.run.part(part), lines))
+            for line, new in zip(group.items, lines, strict=True):
+                finer.setdefault(line, {})[part] = new
+            own |= {part.start, part.start + 1} if part.length == ONE else set()
+    groups = []
+    for group in frame.groups:
+        parts = [Stretch(ZERO, 1, group.run.length)]
+        if group.items and group.run.length != ONE:
+            ends = [end for end in group.items[0].ends if end.step[STEP]]
+            own = {_reaching(end, cut, decisions) for end in ends for cut in cuts[base[end.line]]}
+            stride = lcm(*(strides[base[end.line]] // abs(end.step[STEP]) for end in ends))
+            parts = list(_stretches(own, group.run.length, stride * period, decisions))
+        for part in parts:
+            members = [_moved(member, part, frame, finer, decisions) for member in group.items]
+            groups.append(Group(group.run.part(part), members))
+    loose = [_moved(x, Stretch(ZERO, 1, ONE), frame, finer, decisions) for x in frame.loose]
+    return Frame(joints, groups, loose, frame.symbols, frame.scales)
+
+
+def spots_of(frame: Frame, decisions: Decisions) -> dict[Line, list[Spot]]:
+    acting: dict[Line, list[tuple[Affine, Affine, Pull]]] = {line: [] for line in frame.lines}
+    for member in frame.members:
+        for end, (line, step) in enumerate(member.ends):
+            own = (ALONG - step.at(ZERO)) * step[STEP]
+            acting[line].append((*_extent(step, member.length), Pull(member, end, own)))
+    return {line: list(_spots(line, own, decisions)) for line, own in acting.items()}
+
+
+def _spots(
+    line: Line, acting: list[tuple[Affine, Affine, Pull]], decisions: Decisions
+) -> Iterator[Spot]:
+    if line.length == ONE:
+        yield Spot(ZERO, ONE, [pull for _, _, pull in acting])
+        return
+    cuts = decisions.ordered({ZERO, line.length, *(end for own in acting for end in own[:2])})
+    rank = {cut: place for place, cut in enumerate(cuts)}
+    for place, (start, stop) in enumerate(pairwise(cuts)):
+        step = Stretch(start, 1, stop - start).step
+        pulls = (pull for first, last, pull in acting if rank[first] <= place < rank[last])
+        yield Spot(step, stop - start, [pull._replace(step=pull.step.at(step)) for pull in pulls])
+
+
+def _extent(step: Affine, length: Affine) -> tuple[Affine, Affine]:
+    """The first step of a line that a member acts on, and the one after its last."""
+    first, last = step.at(ZERO), step.at(length - 1)
+    return (first, last + 1) if step[STEP] >= 0 else (last, first + 1)
+
+
+def _reaching(end: Place, cut: Affine, decisions: Decisions) -> Affine:
+    """The first step of a member at which this end is past a cut of its line."""
+    slope, first = end.step[STEP], end.step.at(ZERO)
+    return decisions.ceiling(cut - first if slope > 0 else first - cut + 1, abs(slope))
+
+
+def _changes(frame: Frame, base: dict[Line, Line], decisions: Decisions) -> dict[Line, set[Affine]]:
+    """Where a member starts or stops on each line, and where that is felt on the lines beside it."""
+    cuts = {line: {ZERO, line.length} for line in base.values() if line.length != ONE}
+    links: dict[Line, list[tuple[Place, Place, Affine]]] = {line: [] for line in cuts}
+    for member in frame.members:
+        for line, step in member.ends:
+            cuts.get(base[line], set()).update(_extent(step, member.length))
+        for near, far in permutations((end for end in member.ends if end.step[STEP]), 2):
+            links[base[near.line]].append((near, far, member.length))
+    for origin in [(line, cut) for line, own in cuts.items() for cut in sorted(own)]:
+        reached, seen = [origin], {(origin[0], origin[1][:-1])}
+        for line, cut in reached:
+            felt: dict[tuple[Line, object], list[Affine]] = {}
+            for near, far, length in links[line]:
+                step = _reaching(near, cut, decisions)
+                there = far.step.at(step) + (far.step[STEP] < 0)
+                key = base[far.line], there[:-1]
+                if key not in seen and _is_within(step, length, decisions):
+                    felt.setdefault(key, []).append(there)
+            seen.update(felt)
+            for (other, _), places in felt.items():
+                reached.append((other, places[0]))
+                cuts[other].update(_stretched(cuts[other], min(places), max(places)))
+            if len(reached) > MOST_CUTS:
+                raise Outside("a change of the pattern spreads along the whole truss")
+    return cuts
+
+
+def _stretched(cuts: set[Affine], low: Affine, high: Affine) -> list[Affine]:
+    """The cut to add, if any, so that the single joints reach to between low and high."""
+    near = [cut for cut in cuts if cut[:-1] == low[:-1] and abs(cut[-1] - low[-1]) <= SHORT]
+    if not near or max(near) < low:
+        return [low]
+    return [high] if min(near) > high else []
+
+
+def _strides(frame: Frame, base: dict[Line, Line]) -> dict[Line, int]:
+    """For each line, a stride at which every member that meets it moves on by whole steps."""
+    strides, before = dict.fromkeys(base.values(), 1), {}
+    while strides != before:
+        before = dict(strides)
+        for member in frame.members:
+            ends = [(base[line], abs(step[STEP])) for line, step in member.ends if step[STEP]]
+            own = lcm(*(strides[line] // gcd(strides[line], slope) for line, slope in ends))
+            for line, slope in ends:
+                strides[line] = lcm(strides[line], own * slope)
+        if max(strides.values()) > LONGEST_STRIDE:
+            raise Outside("the bars do not repeat along the truss")
+    return strides
+
+
+def _is_within(cut: Affine, length: Affine, decisions: Decisions) -> bool:
+    return decisions.holds(cut) and decisions.holds(length - cut)
+
+
+def _stretches(
+    cuts: set[Affine], length: Affine, stride: int, decisions: Decisions
+) -> Iterator[Stretch]:
+    check_time()
+    inside = {cut for cut in cuts if _is_within(cut, length, decisions)}
+    for start, stop in pairwise(decisions.ordered({ZERO, length, *inside})):
+        if (steps := (stop - start).constant) is not None and steps <= max(SHORT, 8 * stride):
+            yield from (Stretch(start + step, 1, ONE) for step in range(steps))
+        else:
+            yield from residues(start, stop - start, stride, decisions)
+
+
+def _part_of(line: Line, part: Stretch) -> Line:
+    return Line(line.stem, tuple(own.at(part.step) for own in line.index), part.length)
+
+
+def _moved(
+    member: Member,
+    part: Stretch,
+    frame: Frame,
+    finer: dict[Line, dict[Stretch, Line]],
+    decisions: Decisions,
+) -> Member:
+    """Some steps of a member, with its ends on the lines that the old ones were cut into."""
+    ends = tuple(
+        _placed(finer[line], step.at(part.step), part.length, decisions)
+        if line in finer
+        else Place(line, step)
+        for line, step in member.ends
+    )
+    vector = frame.vector_at(member.vector, part.step)
+    return Member(member.role, ends, vector, part.length, member.column)
+
+
+def _placed(
+    lines: dict[Stretch, Line], step: Affine, length: Affine, decisions: Decisions
+) -> Place:
+    if line := lines.get(Stretch(step, 1, ONE)):
+        return Place(line, ZERO)
+    for (start, stride, most), line in lines.items():
+        if most != ONE and (own := (step - start).divided(stride)) is not None:
+            ends = (own.at(ZERO), own.at(length - 1))
+            if all(_is_within(end, most - 1, decisions) for end in ends):
+                return Place(line, own)
+    raise Outside("the joints cannot be sorted into runs")

@@ -1,0 +1,93 @@
+"""Decide questions on the counts within one cell, narrowing the cell where that helps."""
+
+from collections.abc import Iterable
+from functools import cmp_to_key
+from itertools import pairwise
+from math import gcd, inf
+
+from trusscheck.errors import Undecided
+from trusscheck.model.cells import Cell
+from trusscheck.proof.certificate import MASS, Affine
+
+
+class Outside(Undecided):
+    """The method does not reach this family."""
+
+
+class Absent(Exception):
+    """No truss can be built anywhere in the cell."""
+
+
+class Divide(Exception):
+    """The cell has no single pattern, but its parts may."""
+
+    def __init__(self, parts: list[Cell]) -> None:
+        self.parts = parts
+
+
+class Unsolved(Exception):
+    """The truss does not have the shape that was tried, but a wider try may fit."""
+
+
+class Crowded(Exception):
+    """A moving mass comes too near to a place where the pattern changes."""
+
+
+class Decisions:
+    """Answers as for large counts, and notes how large they must be for every answer to hold."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self.masses = Affine.of(1)  # how many steps the moving mass takes
+        self._starts = [0] * len(cell.steps)
+
+    def commit(self) -> None:
+        """Raise `Divide` unless the answers so far hold in the whole cell."""
+        rest, parts = self.cell, []
+        for counter, start in enumerate(self._starts):
+            if start:
+                small, rest = rest.cut(counter, start)
+                parts.append(small)
+        if parts:
+            raise Divide([*parts, rest])
+
+    def holds(self, value: Affine) -> bool:
+        """Whether the value is zero or more."""
+        if value.constant is not None:
+            return value[-1] >= 0
+        if slope := value[MASS]:
+            first = value - Affine.variable(MASS) * slope
+            if (answer := self.holds(first)) != self.holds(first + (self.masses - 1) * slope):
+                raise Crowded
+            return answer
+        low: float = value[-1]
+        high = low
+        for slope, start, most in zip(value, self._starts, self.cell.most, strict=False):
+            ends = (slope * start, slope * (inf if most is None else most)) if slope else (0,)
+            low, high = low + min(ends), high + max(ends)
+        if low >= 0 or high < 0:
+            return bool(low >= 0)
+        if (low == -inf) == (high == inf):
+            raise Divide(self.cell.divided_by(value[-1], value))
+        counter = next(counter for counter in self.cell.endless if value[counter])
+        shortfall = int(-low if high == inf else high + 1)
+        self._starts[counter] += -(-shortfall // abs(value[counter]))
+        return high == inf
+
+    def sign(self, value: Affine) -> int:
+        return -1 if not self.holds(value) else int(self.holds(value - 1))
+
+    def ceiling(self, value: Affine, divisor: int) -> Affine:
+        """Of value/divisor, for a positive divisor."""
+        for counter, slope in enumerate(value[:MASS]):
+            if slope % divisor:
+                raise Divide(self.cell.residues(counter, divisor // gcd(slope, divisor)))
+        if value[MASS] % divisor:
+            raise Outside("the masses do not keep step with the bars")
+        return Affine([*(slope // divisor for slope in value[:-1]), -(-value[-1] // divisor)])
+
+    def ordered(self, values: Iterable[Affine]) -> list[Affine]:
+        found = sorted(values, key=cmp_to_key(lambda x, y: 1 if self.holds(x - y) else -1))
+        for before, after in pairwise(found):
+            self.holds(after - before)
+        return found

@@ -1,0 +1,175 @@
+"""Solve for the forces: on each run a polynomial with unknown coefficients, or else a fraction."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from flint import fmpq
+
+from trusscheck.algebra.counting import is_count
+from trusscheck.algebra.rewriting import (
+    by_power,
+    common_denominator,
+    denominator,
+    depends_on,
+    factors,
+    leading_coefficient,
+    partial_fractions,
+)
+from trusscheck.algebra.sums import summed
+from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_factor, unique
+from trusscheck.exact.elimination import Echelon, Sparse
+from trusscheck.limits import check_time
+from trusscheck.model.truss import Vector
+from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
+from trusscheck.proof.search.cutting import Spot
+from trusscheck.proof.search.decisions import Outside
+from trusscheck.proof.search.frame import Frame, Line, Member, Role
+
+Column = dict[Member, Number]  # force over length
+ALONG_RUN = VARIABLES[STEP]
+
+
+class Equations:
+    """Equilibrium of every single joint, and of each run's general joint power by power."""
+
+    def __init__(self, frame: Frame, spots: dict[Line, list[Spot]], degree: int) -> None:
+        self._frame, self._shifted = frame, {}
+        self._units: dict[Member | str, Number] = {}  # what is divided out of a rod or a column
+        self._shapes: dict[Member, dict[int | str, Number]] = {}  # by unknown, or by column
+        self._vectors: dict[Member, Vector] = {}
+        self._unknowns: list[tuple[Member, Number]] = []
+        for member in frame.members:
+            self._add(member, spots, degree)
+        rows: list[Sparse] = []
+        self._loads: dict[str, Sparse] = {name: {} for name in self._units if isinstance(name, str)}
+        for row in (row for own in spots.values() for spot in own for row in self._rows(spot)):
+            for name in [name for name in row if isinstance(name, str)]:
+                self._loads[name][len(rows)] = -row.pop(name)
+            rows.append(row)
+        self._echelon = Echelon(rows, len(self._unknowns))
+
+    @property
+    def freedom(self) -> int:
+        """The number of independent self-stresses of this shape."""
+        return len(self._unknowns) - self._echelon.rank
+
+    def stresses(self) -> list[Column]:
+        return [self._column(solution, fmpq(1)) for solution in self._echelon.null_space()]
+
+    def columns(self) -> dict[str, Column] | None:
+        """None if some load has no forces of this shape."""
+        found = {}
+        for name, load in self._loads.items():
+            if (solution := self._echelon.solution(load)) is None:
+                return None
+            found[name] = self._column(solution, self._units[name])
+        return found
+
+    def _column(self, solution: Sparse, unit: Number) -> Column:
+        forces: Column = {}
+        for unknown, amount in solution.items():
+            member, shape = self._unknowns[unknown]
+            forces[member] = forces.get(member, 0) + shape * amount
+        units = self._units
+        return {x: q * (unit / units[x] if x in units else unit) for x, q in forces.items() if q}
+
+    def _add(self, member: Member, spots: dict[Line, list[Spot]], degree: int) -> None:
+        vector, is_rod = member.vector, member.role not in (Role.FORCE, Role.MASS)
+        if not any(vector) or not (is_rod or member.column):
+            return
+        if member.role is not Role.BAR:
+            first = size_of(next(filter(None, vector)))
+            unit = self._units.setdefault(member.column or member, first)
+            vector = tuple(part / unit for part in vector)
+        self._vectors[member] = vector
+        if not is_rod:
+            self._shapes[member] = {member.column: fmpq(1)}
+            return
+        shapes = [fmpq(1)] if member.length == ONE else self._shapes_of(member, spots, degree)
+        self._shapes[member] = dict(enumerate(shapes, len(self._unknowns)))
+        self._unknowns += ((member, shape) for shape in shapes)
+
+    def _shapes_of(self, rod: Member, spots: dict[Line, list[Spot]], degree: int) -> list[Number]:
+        step = self._frame.symbols[ALONG_RUN]
+        shapes = [step**power for power in range(degree + 1)]
+        # Rods that share a joint must sum there, and fractions have no closed sum.
+        is_shared = not all(end.step[STEP] for end in rod.ends)
+        for pole in () if is_shared else unique(self._poles(rod, spots)):
+            if all(self._frame.at(pole, end) for end in (ZERO, rod.length - 1)):
+                # The unknown is force over length, and the length may have the same factor.
+                is_own = not any(depends_on(denominator(x / pole), ALONG_RUN) for x in rod.vector)
+                tops = [step**power for power in range(max(by_power(pole, ALONG_RUN)))]
+                shapes += (top / pole**power for top in tops for power in range(1, 2 + is_own))
+        return shapes
+
+    def _poles(self, rod: Member, spots: dict[Line, list[Spot]]) -> Iterator[Number]:
+        """The method of joints divides by the determinants of the rods at either end."""
+        for line, step in (end for end in rod.ends if end.step[STEP]):
+            spot = max(spots[line], key=lambda own: own.length)
+            along = step - spot.step.at(ZERO)
+            vectors = [(x.vector, own.at(along)) for x, _, own in spot.pulls if x.role is Role.BAR]
+            if any(depends_on(part, ALONG_RUN) for vector, _ in vectors for part in vector):
+                moved = [self._frame.vector_at(*pair) for pair in vectors]
+                for rows in combinations(moved, len(rod.vector)):
+                    if isinstance(minor := _determinant(rows), Surd):
+                        found = (factor for factor, _ in factors(shared_factor(minor))[1])
+                        yield from (factor for factor in found if depends_on(factor, ALONG_RUN))
+
+    def _rows(self, spot: Spot) -> Iterator[dict[int | str, Number]]:
+        check_time()
+        rows: list[dict[int | str, Number]] = [{} for _ in range(self._frame.dimensions)]
+        for member, end, step in spot.pulls:
+            is_shared = member.length != ONE and not member.ends[end].step[STEP]
+            step = ALONG if is_shared else step
+            vector = self._frame.vector_at(self._vectors.get(member, ()), step)
+            for key, shape in self._shapes.get(member, {}).items():
+                shape = self._frame.at(shape, step)
+                for row, part in zip(rows, vector, strict=True):
+                    if part:
+                        term = shape * (-part if end else part)
+                        term = self._total(term, member.length) if is_shared else term
+                        row[key] = row[key] + term if key in row else term
+        for row in rows:
+            yield from [{k: x for k, x in row.items() if x}] if spot.length == ONE else _split(row)
+
+    def _total(self, term: Number, length: Affine) -> Number:
+        if not isinstance(total := summed(term, ALONG_RUN, self._frame.number(length)), fmpq | Surd):
+            raise Outside("the forces on a joint that many bars share have no closed sum")
+        return total
+
+
+def size_of(value: Number) -> Number:
+    """The factor of a value that is best divided out: its sizes and its constant denominator."""
+    if not isinstance(value, Surd):
+        return fmpq(1)
+    above = (f**p for f, p in factors(shared_factor(value))[1] if not is_count(f))
+    below = (f**-p for f, p in factors(denominator(value))[1])
+    roots = [from_roots(value.roots)] if len(value.parts) == 1 else []
+    size = product(x for x in (*above, *below, *roots) if not depends_on(x, ALONG_RUN))
+    return size / leading_coefficient(size)
+
+
+def _split(row: dict[int | str, Number]) -> Iterator[dict[int | str, Number]]:
+    """An equation that holds at every step of a run holds for each partial fraction and power."""
+    rows: dict[object, dict[int | str, Number]] = {}
+    for key, term in row.items():
+        if isinstance(term, Surd) and any(depends_on(x.square, ALONG_RUN) for x in term.roots):
+            raise Outside("a coordinate or a force has a root that changes along the truss")
+        if depends_on(denominator(term), ALONG_RUN):
+            fractions, row[key] = partial_fractions(term, ALONG_RUN)
+            for factor, amounts in fractions.items():
+                for power in filter(amounts.get, amounts):
+                    rows.setdefault((factor, power), {})[key] = amounts[power]
+    common = common_denominator([x for x in row.values() if depends_on(denominator(x), ALONG_RUN)])
+    for key, term in row.items():
+        for power, part in by_power(term * common, ALONG_RUN).items():
+            rows.setdefault(power, {})[key] = part
+    yield from rows.values()
+
+
+def _determinant(rows: tuple[Vector, ...]) -> Number:
+    if not rows:
+        return fmpq(1)
+    minors = (tuple(x[1:] for x in (*rows[:i], *rows[i + 1 :])) for i in range(len(rows)))
+    terms = ((-1) ** i * rows[i][0] * _determinant(minor) for i, minor in enumerate(minors))
+    return sum(terms, fmpq(0))

@@ -1,0 +1,152 @@
+"""A truss at symbolic counts: runs of joints, and runs of rods and forces that act on them."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Generic, NamedTuple, TypeVar
+
+from flint import fmpq
+
+from trusscheck.algebra.rewriting import depends_on, put
+from trusscheck.algebra.surd import Number, Surd
+from trusscheck.model.rules import Rule
+from trusscheck.model.truss import Vector
+from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
+from trusscheck.proof.search.decisions import Decisions
+
+Item = TypeVar("Item")
+
+LONGEST_STRIDE = 60
+SHORT = 40  # a run of at most this many steps is taken one step at a time
+
+
+class Stretch(NamedTuple):
+    """Some of a run's steps."""
+
+    start: Affine
+    stride: int
+    length: Affine
+
+    @property
+    def step(self) -> Affine:
+        """The run's step, in terms of the stretch's own."""
+        return self.start if self.length == ONE else self.start + ALONG * self.stride
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Steps of one rule, with the values that its running variable takes."""
+
+    rule: Rule
+    fixed: tuple[tuple[str, int], ...]
+    variable: str
+    values: Stretch
+    parent: "Run | None" = None  # the run that it was cut from
+
+    @property
+    def length(self) -> Affine:
+        return self.values.length
+
+    def part(self, own: Stretch) -> "Run":
+        start, stride, _ = self.values
+        values = Stretch(start + own.start * stride, stride * own.stride, own.length)
+        return Run(self.rule, self.fixed, self.variable, values, self)
+
+
+@dataclass(eq=False)
+class Line:
+    """The joints of a run, or their mirror images."""
+
+    stem: str
+    index: tuple[Affine, ...]
+    length: Affine
+    position: Vector = ()
+    image: "Line | None" = None
+
+
+class Place(NamedTuple):
+    line: Line
+    step: Affine
+
+
+class Role(Enum):
+    BAR = "bar"
+    SUPPORT = "support"
+    SPRING = "spring"
+    FORCE = "force"
+    MASS = "mass"
+
+
+RODS = (Role.BAR, Role.SUPPORT, Role.SPRING)
+
+
+@dataclass(eq=False)
+class Member:
+    """The bars, support rods, forces or masses of a run."""
+
+    role: Role
+    ends: tuple[Place, ...]
+    vector: Vector
+    length: Affine = ONE
+    column: str = ""  # of the table, for a force
+
+
+class Group(NamedTuple, Generic[Item]):
+    """All that a run makes. It is empty where the rule's condition fails."""
+
+    run: Run
+    items: list[Item]
+
+
+@dataclass(frozen=True)
+class Frame:
+    joints: list[Group[Line]]
+    groups: list[Group[Member]]
+    loose: list[Member]  # those that no rule with a range makes, such as the unit force
+    symbols: dict[str, Number]
+    scales: Vector = ()  # by which every vector has been multiplied, axis by axis
+
+    @property
+    def lines(self) -> list[Line]:
+        return [line for group in self.joints for line in group.items]
+
+    @property
+    def members(self) -> list[Member]:
+        return [*(member for group in self.groups for member in group.items), *self.loose]
+
+    @property
+    def rods(self) -> list[Member]:
+        return [member for member in self.members if member.role in RODS]
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.joints[0].run.rule.vector)
+
+    @property
+    def surplus(self) -> Affine:
+        """How many more rods there are than equations."""
+        joints = sum((line.length for line in self.lines), ZERO)
+        return sum((rod.length for rod in self.rods), ZERO) - joints * self.dimensions
+
+    def plus(self, loose: list[Member]) -> "Frame":
+        return replace(self, loose=[*self.loose, *loose])
+
+    def number(self, value: Affine) -> Number:
+        total: Number = fmpq(value[-1])
+        for name, slope in zip(VARIABLES, value, strict=False):
+            total += self.symbols[name] * slope if slope else 0
+        return total
+
+    def at(self, value: Number, step: Affine) -> Number:
+        """A run's value at one of its steps."""
+        if step == ALONG or not isinstance(value, Surd) or not depends_on(value, VARIABLES[STEP]):
+            return value
+        return put(value, VARIABLES[STEP], self.number(step))
+
+    def vector_at(self, vector: Vector, step: Affine) -> Vector:
+        return tuple([self.at(part, step) for part in vector])
+
+
+def residues(start: Affine, length: Affine, stride: int, decisions: Decisions) -> list[Stretch]:
+    """Consecutive steps, by their residue classes."""
+    lengths = (decisions.ceiling(length - rest, stride) for rest in range(stride))
+    return [Stretch(start + rest, stride, own) for rest, own in enumerate(lengths)]
