@@ -16,7 +16,7 @@ VALUE_DIGITS = 30_000  # of a number that a formula computes
 DEGREE = 1_000  # of a power of a symbol
 JOINTS = 200_000
 RULE_STEPS = 1_000_000  # steps of all `for` ranges of one list of rules
-SUM_TERMS = 100_000
+SUM_TERMS = 10_000
 STRIDE = 1_000  # of the pieces of one rule in a certificate
 CLAIM_SECONDS = 120
 

@@ -52,7 +52,7 @@ def bounded(value: Number, exponent: int = 1) -> Number:
         bits = max(c.height_bits() for poly in polys for c in poly.coeffs())
     elif isinstance(value, fmpq):
         bits = 0 if abs(value) in (0, 1) else value.height_bits()
-    elif value.is_finite():
+    elif isinstance(value, arb) and value.is_finite():
         mantissa, shift = value.abs_upper().man_exp()
         bits = 1 + abs(int(shift) + mantissa.bit_length())
     if bits * exponent > int(limits.VALUE_DIGITS * BITS_PER_DIGIT):

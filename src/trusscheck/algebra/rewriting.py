@@ -14,14 +14,14 @@ from trusscheck.algebra.rings import (
     Monomial,
     Poly,
     Ring,
-    generators_of,
-    place_of,
-    ring_of,
-    union,
     angle_of,
+    generators_of,
     names_of,
+    place_of,
     plain_name,
+    ring_of,
     terms_of,
+    union,
     used_names,
 )
 from trusscheck.algebra.surd import (
@@ -31,6 +31,7 @@ from trusscheck.algebra.surd import (
     Root,
     Roots,
     Surd,
+    Unsettled,
     from_poly,
     from_roots,
     generators,
@@ -153,7 +154,9 @@ def _composer(ring: Ring, new: Mapping[str, Number]) -> Callable[[Poly], Number]
     surds = {name: x.parts[NO_ROOTS] for name, x in new.items() if isinstance(x, Surd)}
     target = reduce(union, (poly.context() for poly in surds.values()), ring_of(()))
     images = [
-        surds[name].project_to_context(target) if name in surds else target.constant(new.get(name, 0))
+        surds[name].project_to_context(target)
+        if name in surds
+        else target.constant(new.get(name, 0))
         for name in names_of(ring)
     ]
     return lambda poly: from_poly(poly.compose(*images, ctx=target) if images else poly)
@@ -224,6 +227,8 @@ def settle(value: Number, positives: Sequence[Number]) -> Number:
     def opened(root: Root) -> Number | None:
         if root.inside is None:
             return None
+        if all(name.startswith(COUNTER) for name in generators(root.inside)):
+            raise Unsettled(root.inside)
         for side in (root.inside, -root.inside):
             for positive in positives:
                 terms = expand(side)
@@ -232,7 +237,7 @@ def settle(value: Number, positives: Sequence[Number]) -> Number:
                     return side
         return None
 
-    return replace_roots(value, opened) if positives else value
+    return replace_roots(value, opened)
 
 
 def coefficient(value: Number, term: Number) -> Number:

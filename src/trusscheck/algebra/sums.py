@@ -8,14 +8,24 @@ difference of equal sums usually comes out as zero. It never does so wrongly.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import product, repeat
 from typing import Any
 
 from flint import arb, fmpq, fmpq_poly
 
 from trusscheck import limits
+from trusscheck.algebra.counting import require_one_sign
+from trusscheck.algebra.functions import Periodic, floor
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.rewriting import by_power, denominator, depends_on, factors, partial_fractions, put
+from trusscheck.algebra.rewriting import (
+    by_power,
+    denominator,
+    depends_on,
+    factors,
+    partial_fractions,
+    put,
+)
+from trusscheck.algebra.rings import COUNTER
 from trusscheck.algebra.surd import (
     Intractable,
     Number,
@@ -58,7 +68,7 @@ class WithSums:
 
     def mapped(self, change: Callable[[Number], Number]) -> Number:
         """With the same change, such as a substitution, made to each of its parts."""
-        sums = (summed(change(own.term), STEP, change(own.length)) for own in self.sums)
+        sums = (summed(change(x.term), STEP, checked_length(change(x.length))) for x in self.sums)
         return sum(sums, change(self.plain))
 
     def __add__(self, other: Number) -> Number:
@@ -98,6 +108,29 @@ def each_part(value: Number, change: Callable[[Number], Number]) -> Number:
     return value.mapped(change) if isinstance(value, WithSums) else change(value)
 
 
+def finite_sum(
+    variable: str, term: Callable[[Number], Number], first: Number, last: Number
+) -> Number:
+    """The sum of the term from `first` to `last`, which may depend on counters."""
+    if any(isinstance(end, WithSums | arb) for end in (first, last)):
+        raise Intractable("the range of a sum is not exact")
+    if floor(first) != first or floor(last) != last:
+        raise Intractable("a sum starts or stops at a fraction; write floor() if that is meant")
+    length, name, stride = checked_length(last - first + 1), f"{COUNTER}sum {variable}", 1
+    if isinstance(length, fmpq) and length <= limits.SUM_TERMS:
+        return _term_by_term(lambda step: term(first + step), length)
+    while stride <= limits.STRIDE:
+        try:  # by residue classes, on each of which (-1)^i is a constant
+            terms = (term(first + rest + stride * symbol(name)) for rest in range(stride))
+            lengths = (-floor((rest - length) / stride) for rest in range(stride))
+            return sum(map(summed, terms, repeat(name), lengths), fmpq(0))
+        except Periodic as need:
+            if name not in need.counters:
+                raise
+            stride *= need.factor
+    raise Intractable("the terms of a sum repeat with too long a period")
+
+
 def summed(term: Number, name: str, length: Number) -> Number:
     """The sum of the term as `name` runs from 0 to length - 1."""
     if isinstance(term, WithSums | arb):
@@ -108,12 +141,20 @@ def summed(term: Number, name: str, length: Number) -> Number:
         powers = by_power(term, name).items()
         return sum((part * _power_sum(power, length) for power, part in powers), fmpq(0))
     if isinstance(length, fmpq):
-        return term_by_term(lambda step: put(term, name, step), length)
+        return _term_by_term(lambda step: put(term, name, step), length)
     closed, kinds = _kinds(put(term, name, symbol(STEP)))
     return _collected(summed(closed, STEP, length), (OpenSum(kind, length) for kind in kinds))
 
 
-def term_by_term(term: Callable[[Number], Number], length: fmpq) -> Number:
+def checked_length(length: Number) -> Number:
+    """Programs differ on a sum whose last step comes two or more before its first."""
+    require_one_sign(length)
+    if weak_sign(length) < 0:
+        raise Intractable("a sum runs backwards at some count; leave that count out with `if`")
+    return length
+
+
+def _term_by_term(term: Callable[[Number], Number], length: fmpq) -> Number:
     if length < 0 or length.q != 1:
         raise Undefined("a sum does not have a whole number of terms")
     if length > limits.SUM_TERMS:
@@ -170,7 +211,7 @@ def _power_sum(power: int, length: Number) -> Number:
 
 
 def _kinds(term: Surd) -> tuple[Number, list[Number]]:
-    """The term's polynomial part, and the rest: by the roots that vary, then by partial fractions."""
+    """The term's polynomial part, and the rest: by varying roots, then by partial fractions."""
     groups: dict[Roots, Number] = {}
     for roots, poly in term.parts.items():
         varying = frozenset(root for root in roots if depends_on(root.square, STEP))

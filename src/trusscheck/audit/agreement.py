@@ -1,31 +1,32 @@
 """The exact check of a formula. A match needs a zero, and an accusation needs a witness."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.rewriting import replace_roots, settle
-from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero, symbol
+from trusscheck.algebra.rewriting import replace_roots, settle, substitute
+from trusscheck.algebra.sums import WithSums, each_part
+from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
-from trusscheck.audit.scope import Scope, in_time
+from trusscheck.audit.scope import Scope, in_time, is_far
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.domains import span_of
-from trusscheck.exact.identity import first_failure
-from trusscheck.exact.induction import ClosedForm, by_size, near, zeros
+from trusscheck.exact.forms import ClosedForm
+from trusscheck.exact.identity import PATIENCE, first_failure
 from trusscheck.exact.measures import Mechanism, measured_or_bounded
-from trusscheck.exact.samples import Gap, sample
+from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes, irregular_sizes, trial_sizes
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.writing import written
-from trusscheck.study.derivation import evidence
+from trusscheck.study.knowledge import exact_value, known
 
 SAMPLED_SIZES = 4
 BOUNDED_DIGITS = 100
+SUMS_TRIED = 20  # counts at which sums that do not cancel are written out
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,29 @@ def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
 
 
 def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
+    if scope.is_proved and scope.series.indices:
+        try:
+            return _beyond(formula, scope) or proved_agreement(scope)
+        except Intractable as error:
+            found = _count_by_count(formula, scope)
+            if isinstance(found, Witness) or _has_sums(formula, scope):
+                return found
+            span = span_of(scope.series.indices, scope.points)
+            raise Intractable(
+                f"exact for {span}, but not settled for all counts: {error}"
+            ) from None
+    found = _count_by_count(formula, scope)
+    if isinstance(found, Agreement) and scope.form and scope.series.indices:
+        try:
+            return _beyond(formula, scope) or found
+        except Intractable as error:
+            raise Intractable(f"{found.coverage}, but it may part from the fit: {error}") from None
+    return found
+
+
+def _count_by_count(formula: Formula, scope: Scope) -> Agreement | Witness:
     checked: dict[Point, Strength] = {}
-    for point in in_time(scope.points, scope.form):
+    for point in in_time(scope.points, scope.known):
         found = _at(formula, scope.series, point, symbolic=point in scope.symbolic)
         if isinstance(found, Witness):
             return found
@@ -66,14 +88,31 @@ def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
     is_sampled = scope.series.symbols and not scope.symbolic
     if is_sampled and (witness := _search(formula, scope.series, scope.points[0])):
         return witness
-    if scope.form and (witness := _beyond(formula, scope, scope.form)):
-        return witness
     return agreement(scope, checked)
+
+
+def _has_sums(formula: Formula, scope: Scope) -> bool:
+    """Equal sums need not cancel, so a formula that has them may be left with evidence."""
+    nodes = (node for _, tree in formula.entries.values() for node in tree.walk())
+    values = (part.value for part in scope.form.parts) if scope.form else ()
+    return any(node.op == "sum" for node in nodes) or WithSums in map(type, values)
+
+
+def proved_agreement(scope: Scope) -> Agreement:
+    """For a statement that is an identity on every cell of a proof."""
+    if not scope.is_proved or not scope.series.indices:
+        return agreement(scope, dict.fromkeys(scope.points, Strength.COUNTS))
+    coverage = f"identical to the closed form that is {scope.known.evidence}"
+    return _with_angles(scope, Agreement(Strength.IDENTITY, coverage))
 
 
 def agreement(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
     """Say exactly what was shown."""
-    series, found = scope.series, _over_counts(scope, checked)
+    return _with_angles(scope, _over_counts(scope, checked))
+
+
+def _with_angles(scope: Scope, found: Agreement) -> Agreement:
+    series = scope.series
     named = series.lets.reach(name for test in series.size_conditions for name in test.names)
     acute = (a.name for a in series.angles if a.quadrants == (0, 0) and a.name in named)
     notes = (f"{name} is taken to be acute" for name in acute)
@@ -96,30 +135,34 @@ def _over_counts(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
         )
     parts = [f"{how[s]} for {span_of(series.indices, ps)}" for s, ps in groups.items() if ps]
     if scope.form is None:
-        return Agreement(weakest, "; ".join([*parts, f"no closed form: {scope.why_no_form}"]))
-    starts = zip(series.indices, scope.form.start, strict=True)
-    indices = " and ".join(f"{name} ≥ {start}" if start > 1 else name for name, start in starts)
-    parts.append(f"identical in {indices} to the closed form {evidence(scope.form)}")
-    return Agreement(Strength.IDENTITY, "; ".join(parts))
+        parts.append(f"no closed form: {scope.known.evidence}")
+    return Agreement(weakest, "; ".join(parts))
 
 
-def difference(formula: Formula, form: ClosedForm, like: Point, at: Sequence[Number]) -> Number:
+def difference(formula: Formula, form: ClosedForm, at: Sequence[Number]) -> Number:
     """Printed minus derived. Zero where the claim does not apply."""
     series = formula.setting.series
-    if isinstance(exact := form.value(like, at), Gap) or not series.covers(at):
+    if isinstance(exact := form.value(at), Gap) or not series.covers(at):
         return fmpq(0)
-    return settle(formula.value(series.at(at)) - exact, series.positives(at))
+    positives = series.positives(at)
+    return each_part(formula.value(series.at(at)), lambda x: settle(x, positives)) - exact
 
 
 def witness_at(formula: Formula, series: Series, point: Point, sizes: Sizes) -> Witness | None:
     """The two values at numeric sizes, each computed afresh; None if either has none there."""
     try:
-        exact = measured_or_bounded(series.case(point, sizes))
+        exact = _solved(series, point, sizes)
         return Witness(point, sizes, formula.value(series.at(point, sizes)), exact)
     except LimitError:
         raise
     except (InputError, Mechanism, ZeroDivisionError, Undefined, Intractable):
         return None  # a bar may have no length at just these sizes
+
+
+def _solved(series: Series, point: Point, sizes: Sizes) -> Number:
+    if is_far(point) and known(series).proof:
+        return substitute(exact_value(series, point), sizes)
+    return measured_or_bounded(series.case(point, sizes))
 
 
 def differ(first: Number, second: Number) -> bool:
@@ -130,7 +173,7 @@ def differ(first: Number, second: Number) -> bool:
 def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> Strength | Witness:
     if not symbolic:
         return _at_sampled_sizes(formula, series, point)
-    exact = sample(series, point)
+    exact = exact_value(series, point)
     try:
         gap = settle(formula.value(series.at(point)) - exact, series.positives(point))
         if is_zero(gap):
@@ -170,7 +213,7 @@ def _never_real(formula: Formula, series: Series, point: Point) -> bool:
 def _undefined(series: Series, point: Point) -> Witness:
     for sizes in trial_sizes(series, point):
         try:
-            return Witness(point, sizes, None, measured_or_bounded(series.case(point, sizes)))
+            return Witness(point, sizes, None, _solved(series, point, sizes))
         except LimitError:
             raise
         except (InputError, Mechanism):
@@ -224,45 +267,21 @@ def _simplified(formula: Formula) -> Formula | None:
         return None
 
 
-def _first_pole(formula: Formula, form: ClosedForm) -> Point | None:
-    """Cancelling hides that (n² - 30n)/(n - 30) has no value at n = 30."""
-    series, marks = formula.setting.series, set()
-    free = series.at([symbol(index) for index in series.indices])
-    for node in (node for _, tree in formula.entries.values() for node in tree.walk()):
-        with suppress(ArithmeticError, Undecided, InputError):
-            if node.op == "inv" and formula.lets.free(node.names) & {*series.indices}:
-                divisor = replace(formula, tree=node.args[0]).value(free)
-                if isinstance(divisor, Surd) and not divisor.roots:
-                    marks |= zeros(divisor, series.indices)
-    for point in sorted(filter(series.covers, near(marks, form.start)), key=by_size):
-        try:
-            formula.value(series.at(point))
-        except ZeroDivisionError:
-            return point
-    return None
-
-
-def _beyond(formula: Formula, scope: Scope, form: ClosedForm) -> Witness | None:
+def _beyond(formula: Formula, scope: Scope) -> Witness | None:
     """Compare with the closed form at all counts. A difference is then confirmed by solving."""
-    series = scope.series
+    series, form = scope.series, scope.form
+    assert form is not None
+    cells = [cell for cell, value in form.parts if not isinstance(value, Gap)]
+    patience = SUMS_TRIED if _has_sums(formula, scope) else PATIENCE
+    point = first_failure(cells, lambda at: is_zero(difference(formula, form, at)), patience)
+    if point is None:
+        return None
+    if is_far(point) and not scope.is_proved:
+        raise Intractable(f"it does so at {series.describe(point)}, too far to solve")
     try:
-        point = first_failure(
-            form,
-            lambda like, at: is_zero(difference(formula, form, like, at)),
-            formula.landmarks | scope.landmarks,
-        )
-        if point is None and (point := _first_pole(formula, form)) is None:
-            return None
         found = _at(formula, series, point, symbolic=True)
-    except Intractable as error:
-        cause = str(error)
-    except LimitError:
-        cause = (
-            f"it departs from the closed form at {series.describe(point or ())}, too far to solve"
-        )
-    else:
-        if isinstance(found, Witness):
-            return found
-        cause = "it cannot be reduced to the closed form"
-    span = span_of(series.indices, scope.points)
-    raise Intractable(f"exact for {span}, but not settled for all counts: {cause}")
+    except LimitError as error:
+        raise Intractable(f"at {series.describe(point)}, {error.cause}") from None
+    if isinstance(found, Witness):
+        return found
+    raise Intractable("it cannot be reduced to the closed form")

@@ -182,7 +182,8 @@ def _load_shares(series: Series, load: str) -> list[Convention]:
         with suppress(Undecided, InputError):
             if all(len(forces(point)) < 2 for point in last):
                 break
-            value, waves = combined(induce(series, partial(share, total=total, largest=largest), 1))
+            form = induce(series, partial(share, total=total, largest=largest), 1).form
+            value, waves = combined(form.branches[0], series) if form.branches else (fmpq(0), {})
             if not is_zero(value - 1) and not is_zero(value):
                 factor = coefficient_tree(value, waves)
                 forward, backward = _times(name(load), factor), times([name(load)], [factor])

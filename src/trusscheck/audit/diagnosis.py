@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from flint import fmpq
-
 from trusscheck.algebra.surd import Number, is_constant, is_zero
 from trusscheck.audit.accounts import BLANK, Account, likeliest_account
 from trusscheck.audit.agreement import Witness
@@ -21,14 +19,16 @@ from trusscheck.audit.formula import Formula
 from trusscheck.audit.scope import Scope
 from trusscheck.audit.termwise import entry_for
 from trusscheck.errors import Undecided
-from trusscheck.exact.induction import ClosedForm, induce
+from trusscheck.exact.forms import ClosedForm
+from trusscheck.exact.induction import induce
 from trusscheck.exact.presentation import coefficient_tree
-from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
+from trusscheck.exact.samples import ABSENT, Gap, Sample
 from trusscheck.exact.waves import combined
 from trusscheck.model.series import Point, Series
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node
 from trusscheck.study.display import brief
+from trusscheck.study.knowledge import exact_value
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _told(account: Account) -> Diagnosis | None:
     def blame(entry: str, point: Point, value: Callable[[Point], Number]) -> None:
         entries.append(entry)
         with suppress(*NO_ANSWER):
-            right[entry] = coefficient_tree(*combined(_fitted(account, value)))
+            right[entry] = coefficient_tree(*combined(_fitted(account, value).branches[0], series))
         if entry not in account.blanks:
             was = account.row(point).values[entry]
             faults.append(_should_be(series, point, entry, was, value(point)))
@@ -135,14 +135,14 @@ def _fitted(account: Account, value: Callable[[Point], Number]) -> ClosedForm:
     series = account.formula.setting.series
 
     def sampler(point: Point) -> Sample:
-        applies = series.covers(point) and not isinstance(sample(series, point), Gap)
+        applies = series.covers(point) and not isinstance(exact_value(series, point), Gap)
         return value(point) if applies else ABSENT
 
-    form = induce(series, sampler, rounds=3)
-    if any(not isinstance(early, Gap) for early in form.early.values()):
+    form = induce(series, sampler, rounds=3).form
+    if len(form.branches) != 1:
         raise Undecided("the first counts break the pattern")
     for point in account.points:
-        fitted = form.value(point, [fmpq(index) for index in point])
+        fitted = form.value(point)
         if isinstance(fitted, Gap) or not is_zero(fitted - value(point)):
             raise Undecided("a far count breaks the pattern")
     return form

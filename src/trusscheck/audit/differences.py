@@ -11,14 +11,16 @@ from trusscheck.audit.agreement import Witness, difference
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.scope import Scope
 from trusscheck.errors import InputError, Undecided
+from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.identity import first_failure
-from trusscheck.exact.induction import ClosedForm, induce
-from trusscheck.exact.presentation import present_form
-from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
+from trusscheck.exact.induction import induce
+from trusscheck.exact.presentation import present_branch
+from trusscheck.exact.samples import ABSENT, Gap, Sample
 from trusscheck.model.series import Point
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node, inlined, number, times
 from trusscheck.study.display import brief, spelt_out
+from trusscheck.study.knowledge import exact_value
 
 LONGEST = 300  # characters; a longer difference explains nothing
 LONGEST_RATIO = 20
@@ -34,7 +36,7 @@ def whole_difference(formula: Formula, scope: Scope, witness: Witness) -> tuple[
     with suppress(*NO_ANSWER):
         if ratio := _steady_ratio(formula, scope):
             return (f"the printed value is {ratio} times the exact one",)
-        gap = formula.value(series.at(point)) - sample(series, point)
+        gap = formula.value(series.at(point)) - exact_value(series, point)
         general = scope.form and point and _general_difference(formula, scope.form)
         text = general or f"{at}printed - exact = {spelt_out(gap)}"
         return (text,) if len(text) <= LONGEST else ()
@@ -47,7 +49,7 @@ def _steady_ratio(formula: Formula, scope: Scope) -> str | None:
     ratios: list[Number] = []
     for point in scope.points:
         if point in scope.symbolic:
-            printed, exact = formula.value(series.at(point)), sample(series, point)
+            printed, exact = formula.value(series.at(point)), exact_value(series, point)
             if not (is_zero(printed) and is_zero(exact)):
                 ratios = unique([*ratios, fmpq(0) if is_zero(exact) else printed / exact])
             if len(ratios) > 1:
@@ -64,26 +66,25 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
     series = formula.setting.series
 
     def gap(point: Point) -> Sample:
-        applies = series.covers(point) and form.holds_at(point)
-        if not applies or isinstance(form.pieces[form.residues(point)], Gap):
-            return ABSENT
-        return difference(formula, form, point, [fmpq(index) for index in point])
+        applies = series.covers(point) and form.part_at(point).cell in form.branches[0].cells
+        return difference(formula, form, [fmpq(index) for index in point]) if applies else ABSENT
 
     with suppress(*NO_ANSWER):
-        fit = induce(series, gap, rounds=2)
+        fit = induce(series, gap, rounds=2).form
 
-        def agrees(like: Point, at: Sequence[Number]) -> bool:
-            fitted = fit.value(like, at)
-            return isinstance(fitted, Gap) or is_zero(difference(formula, form, like, at) - fitted)
+        def agrees(at: Sequence[Number]) -> bool:
+            fitted = fit.value(at)
+            return is_zero(
+                difference(formula, form, at) - (0 if isinstance(fitted, Gap) else fitted)
+            )
 
-        early = any(not isinstance(value, Gap) for value in fit.early.values())
-        if not early and first_failure(fit, agrees, beside=form) is None:
+        if len(fit.branches) == 1 and first_failure(form.branches[0].cells, agrees) is None:
             return f"printed - exact = {form_text(fit)}"
     return None
 
 
 def form_text(form: ClosedForm) -> str:
-    shown = present_form(form)
+    shown = present_branch(form.branches[0], form.series)
     # The lengths are written out, since their letters may mean others in the source.
     return as_text(one_fraction(inlined(shown.formula, {**shown.coefficients, **shown.lengths})))
 

@@ -12,7 +12,6 @@ from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.degrees import refuse_plain_degrees
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
-from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.printing import as_python
 from trusscheck.notation.tree import Node
 
@@ -54,10 +53,6 @@ class Formula:
     def names(self) -> frozenset[str]:
         """All that it uses, directly or through `let`."""
         return self.lets.reach(self.tree.names)
-
-    @property
-    def landmarks(self) -> set[int]:
-        return {mark for _, tree in self.entries.values() for mark in landmarks_of(tree)}
 
     @property
     def python(self) -> str | None:

@@ -14,8 +14,8 @@ from trusscheck.audit.digits import Tolerance
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.rounding import explains
 from trusscheck.errors import InputError
-from trusscheck.exact.induction import grid
 from trusscheck.exact.measures import Mechanism, measured
+from trusscheck.model.cells import grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes, irregular_sizes
 from trusscheck.notation.definitions import Definitions

@@ -32,6 +32,7 @@ MOST_CHARACTERS = 1_000_000  # parsed in one search; a count, so every machine s
 MOST_CONFIRMATIONS = 400
 TIME_SHARE = 0.85
 CONTEXT = 28  # characters around an edit that are shown with it
+LONGEST_SUM = 500  # terms; an edit that makes a sum longer is passed over
 
 
 def _as_float(value: Any) -> Any:
@@ -41,7 +42,15 @@ def _as_float(value: Any) -> Any:
         return np.float64("inf")
 
 
+def _sum(_: str, term: Callable[[Any], Any], first: Any, last: Any) -> Any:
+    """Each probe and each filler has its own range."""
+    longest = np.nan_to_num(np.max(last - first + 1))
+    steps = (first + step for step in range(int(min(longest, LONGEST_SUM))))
+    return sum((np.where(step <= last, term(step), 0) for step in steps), np.float64(0))
+
+
 FLOATS: Arithmetic = {
+    "sum": _sum,
     **{
         name: getattr(np, name)
         for name in ("sqrt", "abs", "floor", "ceil", "mod", "sin", "cos", "tan")

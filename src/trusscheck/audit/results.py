@@ -107,6 +107,8 @@ class Outcome:
     # A substitution in the printed statement that makes it right.
     holds_with: Mapping[str, str] | None = field(default=None, hash=False)
     right_entries: Mapping[str, str] = field(default_factory=dict, hash=False)
+    proved: bool = False  # a checked certificate covers every count that the claim does
+    proof: str = ""  # what was proved, or why not
 
 
 @dataclass(frozen=True, repr=False)

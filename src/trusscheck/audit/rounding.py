@@ -19,13 +19,13 @@ from trusscheck.audit.formula import Formula
 from trusscheck.audit.scope import Scope
 from trusscheck.errors import Undecided
 from trusscheck.exact.elimination import Echelon, Sparse
-from trusscheck.exact.samples import sample
 from trusscheck.model.sizes import irregular_sizes
 from trusscheck.notation import tree
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node
 from trusscheck.notation.writing import written
 from trusscheck.study.display import decimal
+from trusscheck.study.knowledge import exact_value
 
 # The free names' values, and the exact value there.
 Target = tuple[Mapping[str, Number], Number]
@@ -59,7 +59,9 @@ def compare_rounded(
         for sizes in islice(irregular_sizes(series, point), 3):
             if (found := witness_at(formula, series, point, sizes)) and not is_explained(found):
                 return found
-    targets = [(series.at(p), sample(series, p)) for p in scope.points[:24] if p in scope.symbolic]
+    targets = [
+        (series.at(p), exact_value(series, p)) for p in scope.points[:24] if p in scope.symbolic
+    ]
     numeric = (series.at(first.point, first.sizes), first.exact)
     for candidate in unrounded(formula, targets or [numeric], tolerance):
         other = compare(candidate.formula, scope)

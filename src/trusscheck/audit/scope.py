@@ -1,92 +1,93 @@
 """The counts that a claim covers, and what the exact solver knows about them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from itertools import islice
 
 from trusscheck import limits
-from trusscheck.algebra.surd import Intractable, Number, is_zero
+from trusscheck.algebra.surd import Intractable, is_zero
 from trusscheck.errors import InputError, LimitError, Undecided
+from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.identity import first_failure
-from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid, near
 from trusscheck.exact.samples import ABSENT, MECHANISM, Gap, sample
 from trusscheck.exact.statics import Statics
+from trusscheck.model.cells import by_size, grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
-from trusscheck.notation.landmarks import landmarks_of
+from trusscheck.study.knowledge import Knowledge, known
 
-# By the number of indices: up to where every count is solved, and how far to look for counts
+# By the number of indices: up to where every count is listed, and how far to look for counts
 # when `if` leaves few of those.
 REACH = {0: 1, 1: 24, 2: 7, 3: 5}
 HORIZON = {0: 1, 1: 3000, 2: 60, 3: 16}
 FEWEST_COUNTS = 8
-FARTHEST_PROBE = 300
-TIME_SHARE = 0.55  # after this, no further count is begun, and the report says which were done
+FARTHEST_BUILT = 5_000  # past this count a proof is taken at its word, and no truss is built
+TIME_SHARE = 0.65  # after this, no further count is begun, and the report says which were done
 
 
 @dataclass(frozen=True)
 class Scope:
     series: Series
     points: tuple[Point, ...]  # covered and rigid, smallest first
-    symbolic: frozenset[Point]  # those that are solved with the sizes symbolic
+    symbolic: frozenset[Point]  # those whose value is known with the sizes symbolic
     mechanisms: tuple[Point, ...]
-    form: ClosedForm | None
-    why_no_form: str
+    known: Knowledge
 
     @property
-    def landmarks(self) -> set[int]:
-        return {mark for tree in self.series.count_conditions for mark in landmarks_of(tree)}
+    def form(self) -> ClosedForm | None:
+        return self.known.form
+
+    @property
+    def is_proved(self) -> bool:
+        return self.known.proof is not None
 
 
-def scope_of(series: Series, landmarks: Iterable[int] = (), fewest: int = FEWEST_COUNTS) -> Scope:
-    """`landmarks` are numbers in the claim near which it may change its behaviour."""
+def scope_of(series: Series, fewest: int = FEWEST_COUNTS) -> Scope:
     covered = _covered(series, fewest)
     with suppress(Intractable):
         _raise_if_absent(sample(series, covered[0]))
-    try:
-        form, why = derive(series), ""
-        covered += filter(series.covers, [*_before_start(form), *_far_gaps(series, form)])
-        if series.indices and all(piece == ABSENT for piece in form.pieces.values()):
-            raise NoClosedForm("the family has no truss at large counts")
-    except NoClosedForm as error:
-        form, why = None, str(error)
-        probes = near({*landmarks, *series.family.landmarks}, covered[0])
-        covered += (p for p in probes if max(p) <= FARTHEST_PROBE and series.covers(p))
-    rigid, symbolic, loose = _sorted_out(series, sorted(set(covered), key=by_size), form)
+    found = known(series)
+    covered += filter(series.covers, found.counts)
+    covered += _first_gaps(series, found.form) if found.form else []
+    rigid, symbolic, loose = _sorted_out(series, sorted(set(covered), key=by_size), found)
     if series.load and rigid and not any(_is_loaded(series, point) for point in rigid):
         raise InputError(
             f"the load '{series.load}' puts no force on the truss, so there is nothing to check"
         )
-    return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), form, why)
+    return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), found)
 
 
-def in_time(points: Sequence[Point], form: ClosedForm | None) -> Iterator[Point]:
-    """Cut a count-by-count check short. One that speaks for all counts may skip none."""
+def is_far(point: Point) -> bool:
+    return max(point, default=0) > FARTHEST_BUILT
+
+
+def in_time(points: Sequence[Point], found: Knowledge) -> Iterator[Point]:
+    """Cut a count-by-count check short. With a proof, no count takes long."""
     for place, point in enumerate(points):
-        if form is None and place > 2 and limits.time_used() > TIME_SHARE:
+        if not found.proof and place > 2 and limits.time_used() > TIME_SHARE:
             return
         yield point
 
 
 def _sorted_out(
-    series: Series, points: Sequence[Point], form: ClosedForm | None
+    series: Series, points: Sequence[Point], found: Knowledge
 ) -> tuple[list[Point], list[Point], list[Point]]:
     """The rigid points, those solved with symbolic sizes, and the mechanisms."""
     rigid: list[Point] = []
     symbolic: list[Point] = []
     loose: list[Point] = []
     tractable = True
-    for point in in_time(points, form):
+    for point in in_time(points, found):
         try:
             if tractable:
-                _raise_if_absent(value := sample(series, point))
+                _raise_if_absent(value := _kind_at(series, point, found))
                 symbolic.append(point)
         except Intractable:
             tractable = False  # larger counts are only harder
         except LimitError as error:
-            if form is None:
+            if found.form is None:
                 break
             raise Undecided(f"at {series.describe(point)}, {error.cause}") from None
         if not tractable:
@@ -96,16 +97,21 @@ def _sorted_out(
     return rigid, symbolic, loose
 
 
+def _kind_at(series: Series, point: Point, found: Knowledge) -> object:
+    """A gap, or else a value that may still hold the indices. Only solving tells of a fault."""
+    if found.proof and found.form and (value := found.form.part_at(point).value) != ABSENT:
+        return value
+    if isinstance(value := sample(series, point), Gap) or not found.proof:
+        return value
+    raise Undecided(f"the proof and the exact solver disagree at {series.describe(point)}")
+
+
 def _is_loaded(series: Series, point: Point) -> bool:
     try:
         forces = series.case(point).forces
     except Intractable:
         forces = series.case(point, some_sizes(series, point)).forces
     return not all(is_zero(part) for force in forces.values() for part in force)
-
-
-def _before_start(form: ClosedForm) -> list[Point]:
-    return [point for point in grid(form.fitted, len(form.start)) if not form.holds_at(point)]
 
 
 def some_sizes(series: Series, point: Point) -> Sizes:
@@ -135,14 +141,11 @@ def _raise_if_absent(value: object) -> None:
         raise copy(value.error)  # the original is remembered, and must not gain a place
 
 
-def _far_gaps(series: Series, form: ClosedForm) -> list[Point]:
-    """The first covered count at which the closed form has no value, however far."""
-
-    def has_value(like: Point, at: Sequence[Number]) -> bool:
-        return not isinstance(form.pieces[form.residues(like)], Gap) or not series.covers(at)
-
+def _first_gaps(series: Series, form: ClosedForm) -> list[Point]:
+    """The first covered mechanism, and the first covered count with no truss, however far."""
     try:
-        point = first_failure(form, has_value)
+        gaps = (form.cells(gap) for gap in (MECHANISM, ABSENT))
+        found = [first_failure(cells, lambda at: not series.covers(at)) for cells in gaps]
     except Intractable as error:
         raise Undecided(f"cannot tell whether `if` excludes every mechanism: {error}") from None
-    return [] if point is None else [point]
+    return [point for point in found if point is not None]

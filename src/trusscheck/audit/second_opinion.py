@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from trusscheck.algebra.surd import Intractable, Number, enclose, to_float
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.results import FemCheck, Options
-from trusscheck.audit.scope import Scope, some_sizes
+from trusscheck.audit.scope import Scope, is_far, some_sizes
 from trusscheck.audit.survey import (
     LARGEST_SOLVED,
     SECOND_BUILD,
@@ -56,6 +56,10 @@ def confirm_value(
     printed: Number | None = None,
 ) -> Confirmation:
     """FEM must agree with the exact value on the very truss that is held against the author."""
+    if is_far(point):
+        return Confirmation(
+            None, "the counter-example is too large to build, and rests on the proof"
+        )
     case = built(series, point, sizes)
     if is_too_large(case):
         return Confirmation(None, f"the counter-example {_TOO_LARGE}, and is solved exactly only")
@@ -113,8 +117,8 @@ def confirm_rank(series: Series, points: Sequence[Point], loose: Iterable[Point]
     bare, loose = series.asking(Fact.RIGIDITY), set(loose)
     tried, untried = [], []
     for point in points:
-        truss = built(bare, point, some_sizes(series, point)).truss
-        if len(truss.joints) > LARGEST_SOLVED:
+        truss = None if is_far(point) else built(bare, point, some_sizes(series, point)).truss
+        if truss is None or len(truss.joints) > LARGEST_SOLVED:
             untried.append(point)
         elif is_singular(truss) == (point in loose):
             tried.append(point)

@@ -12,7 +12,6 @@ from trusscheck.audit.draws import STEPS, shares
 from trusscheck.audit.results import FemCheck, Options
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.measures import Mechanism, measured
-from trusscheck.exact.samples import sample
 from trusscheck.fem.building import built
 from trusscheck.fem.readings import Reading, read_off, reading, rounding_error
 from trusscheck.fem.solvers import pick
@@ -20,6 +19,7 @@ from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes, usual_range
 from trusscheck.model.truss import Case, DunkerleySum, Response
 from trusscheck.study.display import brief
+from trusscheck.study.knowledge import exact_value
 
 TOLERANCE = 1e-9
 LARGEST_SOLVED = 700  # joints
@@ -192,7 +192,7 @@ class _Trial:
 
     def exact(self, point: Point, sizes: Sizes) -> float:
         if point in self.symbolic:
-            ball = enclose(sample(self.series, point), sizes)
+            ball = enclose(exact_value(self.series, point), sizes)
             if ball.is_finite():  # an indeterminate truss's value may be 0/0 at special sizes
                 return to_float(ball)
         return to_float(measured(self.series.case(point, sizes), bounds=True))

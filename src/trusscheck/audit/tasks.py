@@ -2,20 +2,30 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from trusscheck.audit.checks import formulas, limits, mechanisms, recurrences, rivals, terms, values
+from trusscheck.audit.checks import (
+    formulas,
+    growth,
+    limits,
+    mechanisms,
+    recurrences,
+    rivals,
+    terms,
+    values,
+)
 from trusscheck.audit.claims import Claim, Entry
-from trusscheck.audit.results import Derived, Options, Outcome, Result, Verdict
+from trusscheck.audit.results import Derived, Options, Outcome, Result, Strength, Verdict
 from trusscheck.audit.survey import survey
 from trusscheck.errors import InputError, Undecided, located
-from trusscheck.exact.induction import derive
 from trusscheck.exact.measures import Mechanism
 from trusscheck.limits import time_limit
 from trusscheck.model.series import Series
+from trusscheck.model.truss import Fact
 from trusscheck.study.curves import Contender, Curve, curve
 from trusscheck.study.derivation import derivation, rigid_points
+from trusscheck.study.knowledge import known
 
 CHECKS: Mapping[str, Callable[[Claim, Options], Outcome]] = {
     "formula": formulas.check,
@@ -70,9 +80,29 @@ def perform_all(tasks: Sequence[Task], options: Options) -> list[Done]:
 def _outcome(claim: Claim, options: Options) -> Outcome:
     try:
         with time_limit(options.time_limit):
-            return CHECKS[claim.kind](claim, options)
+            return _with_proof(CHECKS[claim.kind](claim, options), claim)
     except Undecided as error:
-        return Outcome(Verdict.UNDECIDED, str(error))
+        return Outcome(Verdict.UNDECIDED, str(error), proof="not proved: the claim is undecided")
+
+
+def _with_proof(outcome: Outcome, claim: Claim) -> Outcome:
+    """A check that has its own reason to stop short of a proof has set `proof` already."""
+    if outcome.proof:
+        return outcome
+    is_growth = claim.kind in ("limit", "exceeds")
+    for series in (claim.series, *claim.rivals):
+        if not (found := known(series.generic if is_growth else series)).proof:
+            return replace(outcome, proof=found.proof_text)
+        if is_growth and not growth.is_proved(series):
+            return replace(outcome, proof=known(series.asking(Fact.RIGIDITY)).proof_text)
+    if claim.kind == "formula" and outcome.strength not in (
+        None,
+        Strength.IDENTITY,
+        Strength.EXACT,
+    ):
+        return replace(outcome, proof="not proved: its sums do not cancel those of the proved form")
+    subject = "it is" if outcome.verdict is Verdict.MATCH else "the right answer is"
+    return replace(outcome, proved=True, proof=f"{subject} {found.proof_text}")
 
 
 def _refuse_if_misread(claim: Claim, options: Options) -> None:
@@ -89,7 +119,7 @@ def _derived(entry: Entry, options: Options) -> Derived:
     try:
         with located(f"derived '{entry.id}'", file=entry.file):
             found = derivation(entry.series)
-            points = tuple(rigid_points(derive(entry.series)))
+            points = tuple(rigid_points(entry.series))
             checked = survey(entry.series, points, options, frozenset(points))
     except (Undecided, Mechanism) as error:
         return Derived(entry, None, reason=str(error))

@@ -14,11 +14,11 @@ from flint import fmpq
 from trusscheck.algebra.rewriting import by_sizes, common_denominator, settle
 from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.audit.formula import Formula
-from trusscheck.exact.samples import sample
 from trusscheck.model.series import Point
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
+from trusscheck.study.knowledge import exact_value
 
 MOST_TERMS = 40
 
@@ -118,7 +118,7 @@ def row_at(formula: Formula, terms: Sequence[Term], point: Point) -> Row:
     values, positives = formula.lets.extend(series.at(point)), series.positives(point)
     shapes = [settle(_value(term.sized, values), positives) for term in terms]
     printed = [_value(term.counted, values) for term in terms]
-    exact: Number = sample(series, point)
+    exact: Number = exact_value(series, point)
     gap = exact - sum(x * y for x, y in zip(printed, shapes, strict=True))
     changes = list(_changes(gap, shapes, terms))
     missing = gap - sum(x * y for x, y in zip(changes, shapes, strict=True))

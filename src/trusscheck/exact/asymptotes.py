@@ -2,23 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from math import lcm
 
 from flint import arb, fmpq
 
 from trusscheck.algebra.functions import Periodic, power
 from trusscheck.algebra.rewriting import leading_term, substitute
-from trusscheck.algebra.rings import COUNTER
-from trusscheck.algebra.surd import Intractable, Number, is_zero
-from trusscheck.exact.identity import classes, refined
-from trusscheck.exact.induction import ClosedForm
+from trusscheck.algebra.rings import counter_name
+from trusscheck.algebra.sums import WithSums
+from trusscheck.algebra.surd import Intractable, Number, Unsettled, is_zero
+from trusscheck.exact.forms import ClosedForm
+from trusscheck.exact.identity import MOST_CELLS
 from trusscheck.exact.samples import Gap
-from trusscheck.model.series import Point
+from trusscheck.model.cells import Cell
 
-# For a point of a class and its index: the sizes and a factor on the value, or None to skip it.
-Scaling = Callable[[Point, Sequence[Number]], tuple[Mapping[str, Number], Number] | None]
-
-FAR = 100_000  # classes start here, past any bound that a condition sets
+# For a cell and the index in it: the sizes and a factor on the value, or None to skip the cell.
+Scaling = Callable[[Cell, Sequence[Number]], tuple[Mapping[str, Number], Number] | None]
 
 
 @dataclass(frozen=True)
@@ -29,24 +27,29 @@ class Growth:
     coefficient: Number
 
 
-def growths(form: ClosedForm, scaling: Scaling, period: int = 1) -> list[Growth]:
+def growths(form: ClosedForm, scaling: Scaling) -> list[Growth]:
     """One for each way in which the residue classes of the form's single index grow."""
-    (name,) = form.series.indices
-    steps: Point = (lcm(period, *form.period),)
-    while True:
+    cells, found = [part.cell for part in form.parts if part.cell.endless], []
+    for cell in cells:
         try:
-            found = []
-            for part in classes((FAR,), (FAR,), steps):
-                at = part.indices([name])
-                value = form.value(part.first, at)
-                if isinstance(value, Gap) or (scaled := scaling(part.first, at)) is None:
-                    continue
-                sizes, factor = scaled
-                degree, leading = leading_term(substitute(value, sizes) * factor, COUNTER + name)
-                degree = fmpq(0) if is_zero(leading) else degree
-                found.append(Growth(degree, leading / power(fmpq(steps[0]), degree)))
-            if any(isinstance(growth.coefficient, arb) for growth in found):
-                raise Intractable("the limit is not a sum of square roots")
-            return list(dict.fromkeys(found))
-        except Periodic as need:
-            steps = refined(steps, [name], need)
+            found += _growth(form, scaling, cell)
+        except (Periodic, Unsettled) as need:
+            is_long = isinstance(need, Periodic) and need.factor > MOST_CELLS
+            if is_long or len(cells) > MOST_CELLS or not (parts := cell.divided_for(need)):
+                raise
+            cells += (part for part in parts if part.endless)
+    return list(dict.fromkeys(found))
+
+
+def _growth(form: ClosedForm, scaling: Scaling, cell: Cell) -> list[Growth]:
+    at = cell.at(cell.counters)
+    if isinstance(value := form.value(at), Gap) or (scaled := scaling(cell, at)) is None:
+        return []
+    sizes, factor = scaled
+    if isinstance(value, WithSums) or isinstance(factor, WithSums):
+        raise Intractable("the limit of a sum with no closed form is not taken")
+    degree, leading = leading_term(substitute(value, sizes) * factor, counter_name(0, None))
+    if isinstance(leading, arb):
+        raise Intractable("the limit is not a sum of square roots")
+    degree = fmpq(0) if is_zero(leading) else degree
+    return [Growth(degree, leading / power(fmpq(cell.steps[0][0]), degree))]

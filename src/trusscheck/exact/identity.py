@@ -1,137 +1,76 @@
-"""Decide a statement for all counts at once, one residue class at a time.
+"""Decide a statement for all counts at once, one cell at a time.
 
-On the class n = start + period·j, a term such as (-1)^n or floor(n/3) is a polynomial in j, and
-past some start so is max(n - 20, 0). There the statement is an identity that the normal form can
-test. The period and the start grow until every class is settled.
+On the cell n = 21, 23, 25, ... a term such as (-1)^n, floor(n/2) or max(n - 20, 0) is a polynomial.
+There the statement is an identity that the normal form can test. A cell on which some term is not
+so plain is divided, until every cell is settled.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cache
-from itertools import product
-from math import lcm, prod
-
-from flint import fmpq
+import heapq
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 
 from trusscheck.algebra.functions import Periodic
-from trusscheck.algebra.rings import COUNTER
-from trusscheck.algebra.surd import Intractable, Number, Undefined, symbol
+from trusscheck.algebra.surd import Intractable, Number, Undefined, Unsettled
 from trusscheck.errors import LimitError
-from trusscheck.exact.induction import ClosedForm, by_size, grid, near
 from trusscheck.limits import check_time
+from trusscheck.model.cells import Cell, by_size
 from trusscheck.model.series import Point
 
-# Given a point of the class and the indices themselves, as numbers or in terms of counters.
-Statement = Callable[[Point, Sequence[Number]], bool]
+Statement = Callable[[Sequence[Number]], bool]  # of the indices, as numbers or in counters
 
-MOST_CLASSES = 2_500
-SCAN = {1: 48, 2: 10, 3: 5}  # counts per index to try in a class that is not an identity
-
-
-@dataclass(frozen=True)
-class CountClass:
-    first: Point
-    steps: Point  # 0 for an index that is fixed
-
-    def indices(self, names: Sequence[str]) -> tuple[Number, ...]:
-        return tuple(
-            fmpq(first) + step * symbol(COUNTER + name)
-            for name, first, step in zip(names, self.first, self.steps, strict=True)
-        )
-
-    def points(self) -> Iterator[Point]:
-        dimensions = len(self.first)
-        for counters in grid(SCAN[dimensions] if any(self.steps) else 1, dimensions):
-            yield tuple(
-                f + s * (j - 1) for f, s, j in zip(self.first, self.steps, counters, strict=True)
-            )
-
-
-def classes(start: Point, tail: Point, period: Point) -> list[CountClass]:
-    """Every point from `start` on: one by one before `tail`, and by residues from there."""
-    if prod(t - s + p for s, t, p in zip(start, tail, period, strict=True)) > MOST_CLASSES:
-        raise Intractable("its pattern in the counts is too long to compare as an identity")
-    axes = [
-        [(first, 0 if first < t else p) for first in range(s, t + p)]
-        for s, t, p in zip(start, tail, period, strict=True)
-    ]
-    found = (CountClass(*zip(*choice, strict=True)) for choice in product(*axes))
-    return sorted(found, key=lambda found: by_size(found.first))
-
-
-def refined(period: Point, names: Sequence[str], need: Periodic) -> Point:
-    pairs = zip(period, names, strict=True)
-    return tuple(p * need.factor if COUNTER + name in need.counters else p for p, name in pairs)
+MOST_CELLS = 5_000
+PATIENCE = 400  # with cells that are no identity, and yet hold at their first count
 
 
 def first_failure(
-    form: ClosedForm,
-    holds: Statement,
-    landmarks: Iterable[int] = (),
-    beside: ClosedForm | None = None,
+    cells: Iterable[Cell], holds: Statement, patience: int = PATIENCE
 ) -> Point | None:
-    """The smallest count from the form's start on at which the statement fails, if there is one.
+    """The smallest count in the cells at which the statement fails, if there is one.
 
-    `beside` is a second form that the statement uses. Raises `Intractable` if a failure can be
-    neither found nor ruled out.
+    Raises `Intractable` if a failure can be neither found nor ruled out.
     """
-    if not form.period:
+    order, misses = count(), 0
+    queue = sorted((by_size(cell.first), next(order), cell) for cell in cells)
+    while queue:
+        check_time()
+        *_, cell = heapq.heappop(queue)
+        try:
+            if (parts := _divided(cell, holds)) is None:
+                # No count in the queue is smaller than this cell's first.
+                if not _holds_at(cell.first, holds):
+                    return cell.first
+                parts, misses = _without_first(cell), misses + bool(cell.steps)
+        except LimitError as error:
+            raise Intractable(error.cause) from None
+        if misses > patience or len(parts) > MOST_CELLS or next(order) > MOST_CELLS:
+            raise Intractable("its pattern in the counts cannot be compared as an identity")
+        for part in parts:
+            heapq.heappush(queue, (by_size(part.first), next(order), part))
+    return None
+
+
+def _divided(cell: Cell, holds: Statement) -> list[Cell] | None:
+    """No cells if the statement is an identity here, smaller ones if they may settle it."""
+    try:
+        return [] if cell.steps and holds(cell.at(cell.counters)) else None
+    except (Periodic, Unsettled) as need:
+        if isinstance(need, Periodic) and need.factor > MOST_CELLS:
+            return None
+        return cell.divided_for(need) or None
+    except (Intractable, LimitError, ZeroDivisionError, Undefined):
         return None
 
-    @cache
-    def fails(point: Point) -> bool:
-        check_time()
-        try:
-            return not holds(point, [fmpq(index) for index in point])
-        except (ZeroDivisionError, Undefined):
-            return True
 
+def _holds_at(point: Point, holds: Statement) -> bool:
     try:
-        return _search(form, tuple(map(lcm, form.period, (beside or form).period)), holds, fails)
-    except (Intractable, LimitError) as error:
-        for point in sorted(filter(form.holds_at, near(landmarks, form.start)), key=by_size):
-            if _quietly(fails, point):
-                return point
-        raise Intractable(str(error)) from None
-
-
-def _search(
-    form: ClosedForm, period: Point, holds: Statement, fails: Callable[[Point], bool]
-) -> Point | None:
-    tail = form.start
-    while True:
-        found: list[Point] = []
-        settled = True
-        try:
-            for part in classes(form.start, tail, period):
-                if found and by_size(part.first) > min(map(by_size, found)):
-                    break
-                if any(part.steps) and _identity(form, holds, part):
-                    continue
-                if (point := next(filter(fails, part.points()), None)) is not None:
-                    found.append(point)
-                elif any(part.steps):
-                    settled = False
-        except Periodic as need:
-            period = refined(period, form.series.indices, need)
-            continue
-        if found or settled:
-            return min(found, key=by_size, default=None)
-        tail = tuple(2 * index + 6 for index in tail)
-
-
-def _identity(form: ClosedForm, holds: Statement, part: CountClass) -> bool:
-    check_time()
-    try:
-        return holds(part.first, part.indices(form.series.indices))
-    except Periodic:
-        raise
-    except (Intractable, ZeroDivisionError, Undefined):
+        return holds(Cell(point).at([]))
+    except (ZeroDivisionError, Undefined):
         return False
 
 
-def _quietly(fails: Callable[[Point], bool], point: Point) -> bool:
-    try:
-        return fails(point)
-    except (Intractable, LimitError):
-        return False
+def _without_first(cell: Cell) -> list[Cell]:
+    parts = []
+    while cell.steps:
+        cell, rest = cell.cut(0, 1)
+        parts.append(rest)
+    return parts

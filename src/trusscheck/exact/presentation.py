@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import count, product
+from itertools import count, islice, product
 
 from flint import fmpq
 
@@ -19,9 +19,9 @@ from trusscheck.algebra.surd import (
     normal,
     symbol,
 )
-from trusscheck.exact.induction import ClosedForm
-from trusscheck.exact.samples import Gap
+from trusscheck.exact.forms import Branch
 from trusscheck.exact.waves import combined
+from trusscheck.model.series import Series
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
@@ -39,13 +39,16 @@ class Presentation:
         return tree.inlined(self.formula, {**self.coefficients, **self.lengths})
 
 
-def present_form(form: ClosedForm) -> Presentation:
-    value, waves = combined(form)
-    runs = product(*(range(s, s + 8 * p) for s, p in zip(form.start, form.period, strict=True)))
-    rigid = [point for point in runs if not isinstance(form.pieces[form.residues(point)], Gap)]
-    points = [form.series.at(point, {}) for point in rigid]
-    taken = {*form.series.symbols, *form.series.family.symbols, *form.series.family.counts}
-    return present(value, taken, {*form.series.indices}, waves, points)
+def present_branch(branch: Branch, series: Series) -> Presentation:
+    value, waves = combined(branch, series)
+    cells = (cell for cell in branch.cells if len(cell.steps) == len(branch.cells[0].steps))
+    points = [
+        series.at(cell.at(counters), {})
+        for cell in islice(cells, 24)
+        for counters in product(*(range(min(5, most or 5) + 1) for most in cell.most))
+    ]
+    taken = {*series.symbols, *series.family.symbols, *series.family.counts}
+    return present(value, taken, {*series.indices}, waves, points)
 
 
 def present(
@@ -139,7 +142,8 @@ def _shared_powers(monomials: list[Monomial]) -> Monomial:
 
 
 def _content(coefficients: list[Node], points: Sequence[Mapping[str, Number]]) -> fmpq:
-    values = (exactly(coefficient)(point) for coefficient in coefficients for point in points)
+    plain = (tree for tree in coefficients if all(node.op != "sum" for node in tree.walk()))
+    values = (exactly(coefficient)(point) for coefficient in plain for point in points)
     parts = (part for value in values for part in expand(value).values())
     return reduce(fmpq.gcd, parts, fmpq(0)) or fmpq(1)
 

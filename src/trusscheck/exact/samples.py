@@ -24,6 +24,7 @@ class Gap:
 
 MECHANISM = Gap("mechanism")
 ABSENT = Gap("absent")  # the family excludes the count, or cannot be built at it
+UNKNOWN = Gap("unknown")  # a fit says nothing of these counts
 
 Sample: TypeAlias = Number | Gap
 

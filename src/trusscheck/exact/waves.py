@@ -6,19 +6,25 @@ from itertools import chain, product
 from flint import fmpq, fmpq_mat
 
 from trusscheck.algebra import surd
-from trusscheck.algebra.surd import Number, symbol
-from trusscheck.exact.induction import ClosedForm
-from trusscheck.exact.samples import Gap
+from trusscheck.algebra.surd import Number, symbol, unique
+from trusscheck.exact.forms import Branch
+from trusscheck.model.series import Series
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
+from trusscheck.notation.writing import with_named_sums
 
 
-def combined(form: ClosedForm) -> tuple[Number, dict[str, Node]]:
-    """One value for all rigid counts, and the periodic term that each of its stand-ins means."""
-    pieces = {r: piece for r, piece in form.pieces.items() if not isinstance(piece, Gap)}
-    points = [form.series.at(residues, {}) for residues in pieces]
-    axes = (_waves(index, p) for index, p in zip(form.series.indices, form.period, strict=True))
+def combined(branch: Branch, series: Series) -> tuple[Number, dict[str, Node]]:
+    """One value for the branch, and the periodic term or the sum that each stand-in means."""
+    sums: dict[Node, str] = {}
+    taken = {*series.indices, *series.symbols, *series.family.counts, *series.family.symbols}
+    pieces = {own: with_named_sums(x, sums, taken) for own, x in branch.pieces.items()}
+    stand_ins = {name: node for node, name in sums.items()}
+    if len(values := unique(pieces.values())) == 1:
+        return values[0], stand_ins
+    points = [series.at(residues, {}) for residues in pieces]
+    axes = (_waves(index, p) for index, p in zip(series.indices, branch.period, strict=True))
     # The plainest products of waves that tell the rigid residue classes apart.
     basis: list[list[Node]] = []
     rows: list[list[fmpq]] = []
@@ -36,7 +42,7 @@ def combined(form: ClosedForm) -> tuple[Number, dict[str, Node]]:
             (weights[row, column] * v for row, v in enumerate(pieces.values())), fmpq(0)
         )
         total += surd.product((symbol(names[wave]) for wave in waves), amplitude)
-    return total, {name: wave for wave, name in names.items()}
+    return total, stand_ins | {name: wave for wave, name in names.items()}
 
 
 def _waves(index: str, period: int) -> Iterator[Node | None]:

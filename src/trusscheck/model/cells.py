@@ -70,7 +70,9 @@ class Cell:
         """The inverse of `at`."""
         axes, inverse = self._inverse
         gaps = [indices[axis] - self.first[axis] for axis in axes]
-        return [sum((gap * x for gap, x in zip(gaps, row, strict=True)), fmpq(0)) for row in inverse]
+        return [
+            sum((gap * x for gap, x in zip(gaps, row, strict=True)), fmpq(0)) for row in inverse
+        ]
 
     @cached_property
     def _inverse(self) -> tuple[tuple[int, ...], list[list[fmpq]]]:
@@ -81,7 +83,7 @@ class Cell:
         raise AssertionError("a cell's steps are independent")
 
     def __contains__(self, point: Point) -> bool:
-        counters = self.counters_at([fmpq(index) for index in point])
+        counters: list[fmpq] = self.counters_at([fmpq(index) for index in point])
         return self.at(counters) == point and all(
             counter.q == 1 and counter >= 0 and (most is None or counter <= most)
             for counter, most in zip(counters, self.most, strict=True)

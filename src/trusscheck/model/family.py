@@ -17,11 +17,8 @@ from trusscheck.model.truss import AXES
 from trusscheck.notation.approximation import approximate
 from trusscheck.notation.degrees import refuse_plain_degrees
 from trusscheck.notation.grammar import parse, parse_condition
-from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.names import Vocabulary
-from trusscheck.notation.tree import TRIGONOMETRY, Node, conjuncts, number
-
-KINKS = ("min", "max", "abs", "mod", "floor", "ceil")
+from trusscheck.notation.tree import Node, conjuncts, number
 
 
 @dataclass(frozen=True)
@@ -71,14 +68,6 @@ class Family:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         return tuple(suspicions(self.rules(), self.counts, self.conditions))
-
-    @cached_property
-    def landmarks(self) -> frozenset[int]:
-        """Numbers in the rules at which the pattern in the counts might change."""
-        trees = [tree for rule in self.rules() for tree in rule.index_trees()]
-        nodes = (node for tree in self.value_trees for node in tree.walk())
-        trees += [node for node in nodes if node.op in (*KINKS, *TRIGONOMETRY)]
-        return frozenset().union(*map(landmarks_of, [*trees, *self.conditions]))
 
 
 def load_family(model: str | Path, beside: Path = Path(), *, unfinished: bool = False) -> Family:

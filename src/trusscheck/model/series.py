@@ -86,7 +86,7 @@ class Series:
         """The free symbols and the given counters in one ring, where they combine quickly."""
         return _symbols(self.symbols + counters, self.angles)
 
-    def describe(self, point: Point) -> str:
+    def describe(self, point: Sequence[Number]) -> str:
         return ", ".join(
             f"{name} = {value}" for name, value in zip(self.indices, point, strict=True)
         )
@@ -126,7 +126,7 @@ class Series:
                 found.append(left - right if ">" in condition.op else right - left)
         return found
 
-    def values(self, point: Point, sizes: Values | None = None) -> dict[str, Number]:
+    def values(self, point: Sequence[Number], sizes: Values | None = None) -> dict[str, Number]:
         """The family's own counts and symbols."""
         family = self.family
         with _defined(f"let (at {self.describe(point)})" if point else "let"):

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from mpmath import MPContext
 
+from trusscheck.limits import SUM_TERMS
 from trusscheck.notation.tree import Node
 
 Real: TypeAlias = Any  # an int or an mpmath float; a condition gives a bool
@@ -39,6 +40,12 @@ def approximate(tree: Node, values: Mapping[str, Real]) -> Real:
             return all(approximate(arg, values) for arg in tree.args)
         case "or":
             return any(approximate(arg, values) for arg in tree.args)
+        case "sum":
+            first, last = (snapped(approximate(end, values)) for end in tree.args[1:])
+            if not (isinstance(first, int) and isinstance(last, int) and last - first < SUM_TERMS):
+                raise ArithmeticError("a sum has no whole range, or too long a one")
+            steps = ({**values, tree.text: step} for step in range(first, last + 1))
+            return _sum(*(approximate(tree.args[0], step) for step in steps))
     return _OPERATIONS[tree.op](*[approximate(arg, values) for arg in tree.args])
 
 

@@ -76,7 +76,7 @@ COMMANDS = {
     **{word: f" {word} " for word in (*TRIGONOMETRY, "tg", "ctg", "cosec", "min", "max", "mod")},
     **dict.fromkeys(("degree", "textdegree", "deg"), "°"),
     **{"lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉"},
-    **{"sqrt": "√", "div": "/", "bmod": " mod "},
+    **{"sqrt": "√", "div": "/", "bmod": " mod ", "sum": "∑", "limits": "", "nolimits": ""},
     **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!="},
 }
 # In a double-quoted TOML string "\frac" is a form feed and "rac".

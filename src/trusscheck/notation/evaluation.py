@@ -4,16 +4,17 @@ import operator
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import lru_cache, reduce
+from itertools import combinations
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
 from trusscheck.algebra import functions
+from trusscheck.algebra.counting import require_nonzero, require_one_sign
 from trusscheck.algebra.radicals import absolute, sign, sqrt
 from trusscheck.algebra.rings import PI
+from trusscheck.algebra.sums import NOT_LINEAR, WithSums, finite_sum
 from trusscheck.algebra.surd import Intractable, Number, Surd, symbol
-from trusscheck.algebra.counting import require_nonzero, require_one_sign
-from itertools import combinations
 from trusscheck.notation.tree import Node
 
 # A function for each `op` of a tree that is not plain + - * /, and "number" for literals.
@@ -63,6 +64,7 @@ ALGEBRA: Arithmetic = {
     "csc": lambda angle: _divide(fmpq(1), functions.cos_sin(angle)[1]),
     "deg": lambda value: value * symbol(PI) / 180,
     "rad": lambda value: value,
+    "sum": finite_sum,
     "not": operator.not_,
     **{name: _relation(holds) for name, holds in RELATIONS.items()},
 }
@@ -107,6 +109,8 @@ def compiled(node: Node, arithmetic: Arithmetic = EXACT) -> Compiled:
         return lambda _: constant
     if node.op == "mul":
         return _product(node, arithmetic)
+    if node.op == "sum":
+        return _sum(node, arithmetic)
     args = [compiled(arg, arithmetic) for arg in node.args]
     match node.op, args:
         case "neg", [only]:
@@ -120,7 +124,23 @@ def compiled(node: Node, arithmetic: Arithmetic = EXACT) -> Compiled:
         case "or", _:
             return lambda values: any(arg(values) for arg in args)
     function = arithmetic[node.op]
-    return lambda values: function(*[arg(values) for arg in args])
+
+    def apply(values: Mapping[str, Any]) -> Any:
+        operands = [arg(values) for arg in args]
+        if WithSums in map(type, operands):
+            raise Intractable(NOT_LINEAR)
+        return function(*operands)
+
+    return apply
+
+
+def _sum(node: Node, arithmetic: Arithmetic) -> Compiled:
+    # EXACT does not know where the sum's variable stops, so it would suspect a pole in 1/(n - i).
+    term = compiled(node.args[0], ALGEBRA if arithmetic is EXACT else arithmetic)
+    first, last = (compiled(end, arithmetic) for end in node.args[1:])
+    return lambda values: arithmetic["sum"](
+        node.text, lambda step: term({**values, node.text: step}), first(values), last(values)
+    )
 
 
 def _product(node: Node, arithmetic: Arithmetic) -> Compiled:

@@ -35,9 +35,11 @@ GRAMMAR = r"""
      | PI -> pi
      | OPEN either CLOSE -> group
      | FUNCTION OPEN sum (COMMA sum)* CLOSE -> call
+     | FUNCTION OPEN sum COMMA BOUND sum COMMA sum CLOSE -> sum_call
+     | FUNCTION OPEN BOUND sum COMMA sum COMMA sum CLOSE -> sum_sign
      | FRAC atom atom -> fraction
 %declare OR AND NOT COMPARE SIGN TIMES DIVIDE MOD POWER NUMBER NAME PI
-%declare OPEN CLOSE FUNCTION COMMA FRAC EQUALS ANGLE_UNIT
+%declare OPEN CLOSE FUNCTION COMMA FRAC EQUALS ANGLE_UNIT BOUND
 """
 
 
@@ -53,6 +55,8 @@ def parse_condition(text: str, names: Vocabulary) -> Node:
 def _parse(text: str, names: Vocabulary, label: str | None, *, condition: bool) -> Node:
     if not (tokens := bracketed(tokenize(text, names, label), text)):
         raise InputError("it is empty")
+    if bound := {token.value for token in tokens if token.kind == "BOUND"}:
+        names = names.plus_counts(sorted(bound))
     try:
         refuse_ambiguities(Run(tokens, text, names, _tree, condition))
         tree = _tree(tokens)
@@ -138,6 +142,15 @@ class _Builder(lark.Transformer[Any, Node]):
             cause = f"{function.value} takes {wanted} argument(s), not {len(arguments)}"
             raise InputError(cause, at=function.start)
         return _node(function.value, *arguments, span=(function.start, items[-1].value.end))
+
+    def sum_call(self, items: list[Any]) -> Node:
+        head, _, term, _, variable, first, _, last, closing = items
+        span = (head.value.start, closing.value.end)
+        return _node("sum", term, first, last, span=span, text=variable.value.value)
+
+    def sum_sign(self, items: list[Any]) -> Node:
+        head, opening, variable, first, comma, last, _, term, closing = items
+        return self.sum_call([head, opening, term, comma, variable, first, comma, last, closing])
 
     def fraction(self, items: list[Any]) -> Node:
         command, above, below = items

@@ -5,21 +5,24 @@ from abc import ABC, abstractmethod
 from math import isqrt
 
 from trusscheck.notation.characters import GREEK
-from trusscheck.notation.tree import ANGLE_UNITS, COMPARISONS, TRIGONOMETRY, Node, number
+from trusscheck.notation.tree import ANGLE_UNITS, COMPARISONS, TRIGONOMETRY, Node, name, number
 
 SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOGIC, SUM, PRODUCT, POWER, ATOM = range(5)
 _BINDING = {"add": SUM, "neg": SUM, "mul": PRODUCT, "pow": POWER}
 _BINDING |= dict.fromkeys(ANGLE_UNITS, POWER)
 _BINDING |= dict.fromkeys(("and", "or", "not", *COMPARISONS), LOGIC)
+WITH_SIGMA = {**_BINDING, "sum": PRODUCT}  # the term of a ∑ runs on to the next + or -
 
 
 class Printer(ABC):
     """Decides where brackets go; a subclass decides how each piece is spelt."""
 
+    binding = _BINDING
+
     def show(self, node: Node, at_least: int = LOGIC) -> str:
         shown = self.bare(node)
-        return self.brackets(shown) if _BINDING.get(node.op, ATOM) < at_least else shown
+        return self.brackets(shown) if self.binding.get(node.op, ATOM) < at_least else shown
 
     def bare(self, node: Node) -> str:
         match node.op:
@@ -33,6 +36,8 @@ class Printer(ABC):
                 return self.quotient(node)
             case "pow":
                 return self.power(*node.args)
+            case "sum":
+                return self.finite_sum(node.args[0], name(node.text), *node.args[1:])
             case "deg" | "rad":
                 return self.angle(self.show(node.args[0], ATOM), node.op)
             case "not":
@@ -92,6 +97,9 @@ class Printer(ABC):
 
     def angle(self, size: str, unit: str) -> str:
         return f"{size} {unit}"
+
+    def finite_sum(self, term: Node, variable: Node, first: Node, last: Node) -> str:
+        return "sum({}, {} = {}..{})".format(*map(self.show, (term, variable, first, last)))
 
     def call(self, node: Node) -> str:
         return node.op + self.brackets(", ".join(map(self.show, node.args)))
@@ -162,6 +170,9 @@ class _Python(Printer):
     def power(self, base: Node, exponent: Node) -> str:
         return f"{self.show(base, ATOM)}**{self.show(exponent, ATOM)}"
 
+    def finite_sum(self, term: Node, variable: Node, first: Node, last: Node) -> str:
+        return "Sum({}, ({}, {}, {}))".format(*map(self.show, (term, variable, first, last)))
+
     def call(self, node: Node) -> str:
         if node.op != "mod":
             return super().call(node)
@@ -171,6 +182,12 @@ class _Python(Printer):
 
 
 class _Latex(Printer):
+    binding = WITH_SIGMA
+
+    def finite_sum(self, term: Node, variable: Node, first: Node, last: Node) -> str:
+        limits = "_{{{}={}}}^{{{}}}".format(*map(self.show, (variable, first, last)))
+        return f"\\sum{limits} {self.show(term, PRODUCT)}"
+
     def leaf(self, node: Node) -> str:
         if node.op == "number":
             return node.text

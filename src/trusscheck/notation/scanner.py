@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from trusscheck import limits
 from trusscheck.errors import InputError, unknown
-from trusscheck.notation import labels
+from trusscheck.notation import labels, sigma
 from trusscheck.notation.characters import BREAK, FRACTION, Plain, plain
 from trusscheck.notation.names import (
     ANGLE_WORDS,
@@ -45,6 +45,9 @@ def tokenize(text: str, names: Vocabulary, label: str | None = None) -> list[Tok
         raise InputError(f"longer than the limit of {limits.FORMULA_CHARACTERS:,} characters")
     scanner = _Scanner(text, plain(text), names)
     equals = None if label is None else _EQUALS.search(scanner.plain.text)
+    head = equals and sigma.HEAD.search(scanner.plain.text, 0, equals.end())
+    if head and not names.exactly(head["word"] or ""):
+        equals = None  # it is the = of a sum's range
     if equals:
         scanner.left_side(equals, label or "")
     scanner.scan(equals.end() if equals else 0, scanner.formula_end())
@@ -70,16 +73,56 @@ class _Scanner:
         is_decimal_point = re.fullmatch(r"-?[0-9]+\.", text.strip())  # 4270. has four digits
         return len(text) if is_decimal_point else tail.start()
 
-    def scan(self, at: int, end: int) -> None:
-        text = self.plain.text
+    def scan(self, at: int, end: int, *, one_term: bool = False) -> int:
+        text, depth = self.plain.text, len(self.opened)
         try:
-            while at < end:
+            while at < end and not (one_term and len(self.opened) == depth and self.ends_term(at)):
                 at = at + 1 if text[at].isspace() else self.token(at, end)
         except InputError as error:
+            if error.text and self.opened:  # the scan of a sum's part has placed it already
+                raise
             raise self.error(error.cause, at) from None
-        if self.opened:
+        if len(self.opened) > depth:
             bracket, place, _ = self.opened[-1]
             raise self.error(f"this '{bracket}' is never closed; add '{CLOSERS[bracket]}'", place)
+        return at
+
+    def ends_term(self, at: int) -> bool:
+        char = self.plain.text[at]
+        is_closing = char == "|" and any(bracket == "|" for bracket, _, _ in self.opened)
+        is_comma = char == "," and any(name in ("min", "max", "mod") for _, _, name in self.opened)
+        return (char in "+-)]}⌋⌉<>=!" or is_closing or is_comma) and self.follows(*ENDS_OPERAND)
+
+    def sum(self, head: re.Match[str], end: int) -> int:
+        """A sum becomes a call, whose variable is declared for its term alone."""
+        parts, outer = sigma.parts_of(head), self.names
+        variable = self.plain.text[slice(*parts.variable)]
+        if outer.find(variable):
+            raise InputError(
+                f"this sum runs over {variable}, which is declared; use another letter"
+            )
+        if len(self.opened) >= limits.NESTING:
+            raise InputError(f"brackets nest past the limit of {limits.NESTING}")
+        self.emit("FUNCTION", "sum", head.start(), head.end() - bool(head["word"]))
+        self.emit("OPEN", "(", head.end() - 1, head.end())
+        self.opened.append(("∑", head.start(), ""))
+
+        def term(start: int, stop: int) -> int:
+            self.names = outer.plus_counts([variable])
+            stop = self.scan(start, stop, one_term=parts.term is None)
+            self.names = outer
+            return stop
+
+        if parts.term:
+            self.emit("COMMA", ",", term(*parts.term), parts.term[1] + 1)
+        self.emit("BOUND", variable, *parts.variable)
+        self.emit("COMMA", ",", self.scan(*parts.first), parts.first[1] + 1)
+        self.scan(*parts.last)
+        stop = parts.end
+        if parts.term is None:
+            stop = term(self.emit("COMMA", ",", stop - 1, stop), end)
+        self.opened.pop()
+        return self.emit("CLOSE", ")", stop - 1, stop)
 
     def error(self, cause: str, at: int) -> InputError:
         return InputError(cause, text=self.typed, at=self.plain.origins[at][0])
@@ -89,6 +132,8 @@ class _Scanner:
         text, char = self.plain.text, self.plain.text[at]
         if char in CLOSERS or char in CLOSERS.values():
             return self.bracket(char, at)
+        if (found := sigma.HEAD.match(text, at)) and not self.names.exactly(found["word"] or ""):
+            return self.sum(found, end)
         if found := _OPERATOR.match(text, at, end):
             return self.operator(found)
         if found := NUMBER.match(text, at, end):
@@ -301,7 +346,7 @@ class _Scanner:
             if len(self.opened) > limits.NESTING:
                 raise InputError(f"brackets nest past the limit of {limits.NESTING}")
             return self.emit("OPEN", char, at, at + 1)
-        if not self.opened:
+        if not self.opened or self.opened[-1][0] == "∑":
             raise InputError(f"this '{char}' closes nothing; remove it or open it earlier")
         bracket, _, _ = self.opened.pop()
         if CLOSERS[bracket] != char:

@@ -1,7 +1,7 @@
 """Trees as SymPy expressions, built node by node."""
 
 import operator
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +21,13 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
+def _sum(variable: str, term: Callable[[Any], Any], first: Any, last: Any) -> Any:
+    step = sympy.Symbol(variable, integer=True)
+    return sympy.Sum(term(step), (step, first, last))
+
+
 SYMPY: Arithmetic = {
+    "sum": _sum,
     "number": lambda text: sympy.Rational(*Decimal(text).as_integer_ratio()),
     "pi": lambda: sympy.pi,
     "divide": operator.truediv,

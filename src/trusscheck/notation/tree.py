@@ -23,7 +23,7 @@ class Node:
     """One operation and its arguments.
 
     `op` is number, name, pi, add, neg, mul, inv (a divisor), pow, an angle's unit, a function or
-    a condition.
+    a condition. Or it is sum, with a term and the first and last value of the variable in `text`.
     """
 
     op: str
@@ -31,6 +31,7 @@ class Node:
     text: str = ""  # of a name or a number
     span: tuple[int, int] = field(default=(0, 0), compare=False)
     depth: int = field(default=1, compare=False)
+    _names: frozenset[str] | None = field(default=None, init=False, compare=False, repr=False)
 
     def walk(self) -> Iterator["Node"]:
         pending = [self]
@@ -46,7 +47,12 @@ class Node:
 
     @property
     def names(self) -> frozenset[str]:
-        return frozenset(node.text for node in self.walk() if node.op == "name")
+        """Those that it needs values for. A sum's own variable is none of them."""
+        if self._names is None:
+            own = [arg.names for arg in self.args] or [frozenset([self.text] * (self.op == "name"))]
+            own[0] -= {self.text} if self.op == "sum" else set()
+            object.__setattr__(self, "_names", frozenset().union(*own))
+        return self._names or frozenset()
 
 
 def name(text: str) -> Node:

@@ -1,13 +1,16 @@
 """Exact values as trees, factored as a person would write them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import reduce
+from itertools import chain, count, product
 
 from flint import arb, fmpq
 
+from trusscheck.algebra import surd
 from trusscheck.algebra.rewriting import Term, denominator, expand, factors
 from trusscheck.algebra.rings import PI, angle_of, plain_name, quadrants_of
+from trusscheck.algebra.sums import MOST_SHIFT, WithSums
 from trusscheck.algebra.surd import Number, Root, Surd, generators, shared_factor, symbol
 from trusscheck.notation import tree
 from trusscheck.notation.tree import Node
@@ -23,6 +26,30 @@ def written(value: Number, stand_ins: Mapping[str, Node] | None = None) -> Node:
     if not isinstance(value, Surd):
         return tree.number(fraction(value))
     return quotient(*factored(value, stand_ins or {}))
+
+
+def with_named_sums(value: Number, names: dict[Node, str], taken: Collection[str]) -> Number:
+    """The value with a stand-in for each open sum. New ones are added to `names`."""
+    if not isinstance(value, WithSums):
+        return value
+    variable, total = free_letter(taken), value.plain
+    for own in value.sums:
+        # Start the variable where the term is shortest, as √(a² + i²b²) is.
+        starts = product((own, own.backwards()), sorted(range(-MOST_SHIFT, MOST_SHIFT), key=abs))
+        tries = ((side.at(symbol(variable) - first), first) for side, first in starts)
+        term, first = min(tries, key=lambda found: len(repr(found[0])))
+        constant, above = factors(shared_factor(term))
+        pieces = [*above, *((f, -p) for f, p in factors(denominator(term))[1])]
+        outside = surd.product((f**p for f, p in pieces if variable not in generators(f)), constant)
+        ends = (tree.number(first), written(own.length + first - 1))
+        node = Node("sum", (written(term / outside), *ends), variable)
+        total += outside * symbol(names.setdefault(node, f"~sum{len(names)}"))
+    return total
+
+
+def free_letter(taken: Collection[str]) -> str:
+    letters = chain("ijkrs", (f"i{number}" for number in count(1)))
+    return next(letter for letter in letters if letter not in taken)
 
 
 def quotient(constant: fmpq, above: list[Node], below: list[Node]) -> Node:

@@ -74,7 +74,8 @@ class Level(NamedTuple):
     order: Affine = ZERO
 
 
-class Seed(NamedTuple):
+@dataclass(frozen=True)
+class Seed:
     """A joint that does not hang on earlier ones, with a direction in which a table holds it."""
 
     stem: str

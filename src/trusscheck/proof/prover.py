@@ -1,4 +1,4 @@
-"""Prove a series' values for every count: the search proposes each case, and the checker decides."""
+"""Prove a series for every count: the search proposes each case, and the checker decides."""
 
 from dataclasses import dataclass
 
@@ -35,6 +35,11 @@ class Proof:
     series: Series
     cases: tuple[tuple[Case, Checked], ...]
 
+    @property
+    def special(self) -> bool:
+        """Whether the proof leaves out special sizes, at which the truss may degenerate."""
+        return any(checked.special for _, checked in self.cases)
+
 
 def prove(series: Series) -> Proof:
     search, pending = Search(series), [Cell.everything(len(series.indices))]
@@ -45,7 +50,9 @@ def prove(series: Series) -> Proof:
             for _ in range(MOST_CELLS):
                 if not pending:
                     check_cover([case.cell for case, _ in done], len(series.indices))
-                    return Proof(series, tuple(sorted(done, key=lambda x: by_size(x[0].cell.first))))
+                    return Proof(
+                        series, tuple(sorted(done, key=lambda x: by_size(x[0].cell.first)))
+                    )
                 try:
                     case = _proposed(search, pending[-1])
                     done.append((case, check_case(series, case)))

@@ -54,6 +54,8 @@ def derivation_json(derived: Derivation) -> dict[str, Any]:
         "let": {name: as_python(x) for name, x in {**shown.coefficients, **shown.lengths}.items()},
         "latex": derived.latex,
         "evidence": derived.evidence,
+        "proved": derived.proved,
+        "proof": derived.proof,
         "recurrences": {
             name: list(map(asdict, found)) for name, found in derived.recurrences.items()
         },
@@ -133,6 +135,8 @@ def _outcome(outcome: Outcome) -> dict[str, Any]:
         "reason": outcome.reason,
         "strength": outcome.strength,
         "exact_check": outcome.coverage,
+        "proved": outcome.proved,
+        "proof": outcome.proof,
         "fem_check": outcome.fem and {k: _finite(v) for k, v in asdict(outcome.fem).items()},
         "counter_example": outcome.counter_example and _example(outcome.counter_example),
         "faults": outcome.faults,

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from trusscheck.notation.printing import ATOM, LOGIC, Printer, split_name
+from trusscheck.notation.printing import ATOM, LOGIC, PRODUCT, WITH_SIGMA, Printer, split_name
 from trusscheck.notation.tree import Node
 
 SIGNS = {"-": "−", "==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
@@ -23,6 +23,8 @@ def as_mathml(tree: Node, wrong: tuple[int, int] | None = None) -> str:
 
 
 class _MathML(Printer):
+    binding = WITH_SIGMA
+
     def __init__(self, marked: tuple[int, int] | None) -> None:
         self._marked = marked
 
@@ -70,6 +72,12 @@ class _MathML(Printer):
         return (
             f"<msup><mrow>{self.show(base, ATOM)}</mrow><mrow>{self.show(exponent)}</mrow></msup>"
         )
+
+    def finite_sum(self, term: Node, variable: Node, first: Node, last: Node) -> str:
+        limits = "<mrow>{}<mo>=</mo>{}</mrow><mrow>{}</mrow>".format(
+            *map(self.show, (variable, first, last))
+        )
+        return f"<mrow><munderover><mo>∑</mo>{limits}</munderover>{self.show(term, PRODUCT)}</mrow>"
 
     def angle(self, size: str, unit: str) -> str:
         return f"<mrow>{size}<mtext>{'°' if unit == 'deg' else '&nbsp;rad'}</mtext></mrow>"

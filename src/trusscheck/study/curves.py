@@ -14,7 +14,6 @@ from trusscheck.algebra.surd import (
     Intractable,
     Number,
     enclose,
-    generators,
     is_constant,
     is_zero,
     symbol,
@@ -22,9 +21,10 @@ from trusscheck.algebra.surd import (
 )
 from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.asymptotes import Growth, growths
-from trusscheck.exact.induction import derive, induce
+from trusscheck.exact.induction import induce
 from trusscheck.exact.measures import Mechanism, measured
-from trusscheck.exact.samples import ABSENT, Gap, Sample, sample
+from trusscheck.exact.samples import ABSENT, Gap, Sample
+from trusscheck.model.cells import Cell
 from trusscheck.model.geometry import extent, length
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes
@@ -35,6 +35,7 @@ from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.writing import fraction
 from trusscheck.study.display import decimal
+from trusscheck.study.knowledge import exact_value, known
 
 if TYPE_CHECKING:
     import pandas
@@ -148,7 +149,7 @@ def curve(contender: Contender) -> Curve:
 
 def _value(series: Series, point: Point, sizes: Sizes, factor: Number) -> float | None:
     with suppress(Intractable):
-        if isinstance(symbolic := sample(series, point), Gap):
+        if isinstance(symbolic := exact_value(series, point), Gap):
             return None
         if (ball := enclose(symbolic, sizes)).is_finite():
             return to_float(ball * factor)
@@ -201,21 +202,20 @@ def _scales(contender: Contender, point: Point) -> Sample:
 
 def _unpacked(series: Series, scales: Number) -> tuple[dict[str, Number], Number]:
     names = [*free_sizes(series), LOAD]
-    counters = frozenset(generators(scales)).difference(names)
-    parts = {name: coefficient(scales, symbol(name), counters) for name in names}
+    parts = {name: coefficient(scales, symbol(name)) for name in names}
     return {name: parts.get(name, fmpq(1)) for name in series.symbols}, parts[LOAD]
 
 
 def _asymptote(contender: Contender) -> str:
     series = contender.series
     try:
-        form, scales = derive(series), induce(series, partial(_scales, contender))
+        form, scales = known(series).form, induce(series, partial(_scales, contender)).form
 
-        def scaling(like: Point, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
-            packed = scales.value(like, at)
+        def scaling(_: Cell, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
+            packed = scales.value(at)
             return None if isinstance(packed, Gap) else _unpacked(series, packed)
 
-        found = growths(form, scaling, *scales.period)
+        found = growths(form, scaling) if form else []
     except Undecided:
         return "not found"
     return " or ".join(_growth_text(growth, series.indices[0]) for growth in found) or "not found"

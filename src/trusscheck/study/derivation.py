@@ -1,18 +1,23 @@
 """A closed form with all that is said about it: recurrences, mechanisms, and the evidence."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
-from trusscheck.algebra.surd import Undefined, is_zero
+from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.errors import InputError
-from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, span_of, valid_counts
-from trusscheck.exact.induction import ClosedForm, NoClosedForm, by_size, derive, grid
+from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, rule_for
+from trusscheck.exact.forms import ClosedForm
+from trusscheck.exact.identity import first_failure
+from trusscheck.exact.induction import REACHES, NoClosedForm
 from trusscheck.exact.measures import velocity_field
-from trusscheck.exact.presentation import Presentation, present, present_form
+from trusscheck.exact.presentation import Presentation, present_branch
 from trusscheck.exact.recurrences import Recurrence, recurrences
-from trusscheck.exact.samples import MECHANISM, Gap, sample
+from trusscheck.exact.samples import MECHANISM, UNKNOWN, Gap, sample
+from trusscheck.model.cells import Cell, by_size, grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import trial_sizes
 from trusscheck.model.truss import Fact
@@ -25,6 +30,9 @@ from trusscheck.notation.writing import written
 from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import brief
 from trusscheck.study.frequency import Frequencies, frequencies
+from trusscheck.study.knowledge import Knowledge, known
+
+LARGEST_MOTION = 200  # a count up to which a mechanism's velocities are listed
 
 
 @dataclass(frozen=True)
@@ -42,12 +50,15 @@ class Derivation:
     valid: CountRule
     evidence: str
     exceptions: Mapping[str, Node]
-    """The values at the first few counts, where they break the pattern."""
+    """The values at the counts that break the pattern."""
     recurrences: Mapping[str, list[Recurrence]]
     mechanisms: CountRule | None
     motion: Motion | None = None
     frequency_sizes: str = ""
     frequencies: tuple[tuple[str, Frequencies], ...] = ()
+    proved: bool = False
+    proof: str = ""
+    """What was proved, or why not."""
 
     @property
     def formula(self) -> str:
@@ -78,6 +89,8 @@ class Derivation:
     def remarks(self) -> Iterator[str]:
         if self.indices:
             yield f"The form is {self.evidence}."
+            if not self.proved:
+                yield f"It is {self.proof}."
         if self.valid != EVERY_COUNT:
             yield f"It applies {self.valid.phrase}."
         for counts, value in self.exceptions.items():
@@ -107,74 +120,91 @@ class Derivation:
         return f"$${self.latex}$$"
 
 
-def evidence(form: ClosedForm) -> str:
-    indices = form.series.indices
-    if not indices:
-        return "solved exactly"
-    fitted = f"{', '.join(indices)} = 1..{form.fitted}"
-    return f"fitted on {fitted} and confirmed exactly at {span_of(indices, form.confirmed)}"
-
-
-def summary(form: ClosedForm) -> Derivation:
+@lru_cache(maxsize=64)
+def summary(found: Knowledge) -> Derivation:
     """What a report shows beside a claim."""
-    series, shown = form.series, present_form(form)
-    early = sorted((p for p, v in form.early.items() if not isinstance(v, Gap)), key=by_size)
+    form = found.form
+    assert form is not None
+    (valid, shown), *others = _presented(form)
     return Derivation(
         shown,
-        series.indices,
-        valid_counts(form),
-        evidence(form),
-        {series.describe(point): present(form.early[point]).whole for point in early},
+        form.series.indices,
+        valid,
+        found.evidence,
+        {rule.words: own.whole for rule, own in sorted(others, key=lambda x: _natural(x[0].words))},
         {},
         mechanism_rule(form),
+        proved=found.proof is not None,
+        proof=found.proof_text,
     )
 
 
-def with_exceptions(whole: Node, form: ClosedForm, points: Iterable[Point]) -> Node | None:
-    """The form's `whole` formula, made right at those of the `points` that break the pattern.
+@lru_cache(maxsize=64)
+def _presented(form: ClosedForm) -> list[tuple[CountRule, Presentation]]:
+    return [(rule_for(form, own.cells), present_branch(own, form.series)) for own in form.branches]
 
-    Each adds a term that is zero at every other count. None where that cannot be written.
+
+def _natural(words: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", words)]
+
+
+def whole_formula(form: ClosedForm, series: Series) -> Node | None:
+    """One formula for all the counts that the series covers. None where that cannot be written.
+
+    Each exception to the pattern is multiplied by a switch that is zero at every other count.
     """
-    series, terms = form.series, [whole]
-    for point in (point for point in points if not form.holds_at(point)):
-        try:
-            gap = sample(series, point) - exactly(whole)(series.at(point))
-        except (ZeroDivisionError, Undefined):
+
+    def is_covered(cells: Iterable[Cell]) -> bool:
+        return first_failure(cells, lambda at: not series.covers(at)) is not None
+
+    def is_right(at: Sequence[Number]) -> bool:
+        return not series.covers(at) or is_zero(exactly(whole)(series.at(at)) - form.value(at))
+
+    try:
+        pairs = zip(form.branches, _presented(form), strict=True)
+        own = [(branch, *shown) for branch, shown in pairs if is_covered(branch.cells)]
+        if not own or is_covered(form.cells(UNKNOWN)):
             return None
-        if is_zero(gap):
-            continue
-        if len(point) > 1:  # with two counts, the exceptions may fill a whole row
-            return None
-        (index,), names = series.indices, Vocabulary(series.indices)
-        only_here = parse(f"max(0, 1 - abs({index} - {point[0]}))", names)
-        terms.append(times([only_here, present(gap).whole]))
-    return plus(terms)
+        names = Vocabulary(series.indices)
+        terms = [times([parse(rule.switch, names), shown.whole]) for _, rule, shown in own]
+        whole = plus(terms) if len(own) > 1 else own[0][2].whole
+        cells = [cell for branch, _, _ in own for cell in branch.cells]
+        return whole if len(own) == 1 or first_failure(cells, is_right) is None else None
+    except (Intractable, InputError):
+        return None
 
 
 def derivation(series: Series) -> Derivation:
-    try:
-        form = derive(series)
-    except NoClosedForm as error:
-        raise NoClosedForm(f"no closed form was found: {error}{_rigidity(series)}") from None
-    points = grid(form.fitted, len(series.indices))
-    loose = [point for point in points if sample(series, point) == MECHANISM]
-    if all(isinstance(piece, Gap) for piece in form.pieces.values()):
+    found = known(series)
+    if (form := found.form) is None:
+        raise NoClosedForm(f"no closed form was found: {found.evidence}{_rigidity(series)}")
+    loose = sorted((cell.first for cell in form.cells(MECHANISM)), key=by_size)
+    if not form.has_pattern:
         if loose:
             raise mechanism_at(series, loose[0])
-        gaps = (sample(series, point) for point in filter(form.holds_at, points))
+        gaps = (
+            sample(series, cell.first)
+            for cell, _ in form.parts
+            if cell.endless or not series.indices
+        )
         faults = (copy(gap.error) for gap in gaps if isinstance(gap, Gap) and gap.error)
         raise next(faults, InputError(f"{series.family.name} has no truss at any large count"))
-    found = summary(form)
-    shown = found.presentation.coefficients
-    found = replace(found, recurrences={name: recurrences(c, form) for name, c in shown.items()})
-    if loose:
-        found = replace(found, motion=motion(series, next(filter(form.holds_at, loose), loose[0])))
-    return _with_frequencies(found, series, rigid_points(form))
+    derived, main = summary(found), form.branches[0]
+    shown = derived.presentation.coefficients
+    rules = {name: recurrences(tree, main, series.indices) for name, tree in shown.items()}
+    derived = replace(derived, recurrences=rules)
+    if loose and max(loose[0], default=0) <= LARGEST_MOTION:
+        derived = replace(derived, motion=motion(series, loose[0]))
+    return _with_frequencies(derived, series)
 
 
-def rigid_points(form: ClosedForm) -> list[Point]:
-    points = grid(form.fitted, len(form.period))
-    return [point for point in points if not isinstance(sample(form.series, point), Gap)]
+def rigid_points(series: Series) -> list[Point]:
+    """The first counts at which the closed form has a value."""
+    form = known(series).form
+    assert form is not None
+    points = grid(REACHES[len(series.indices)][0], len(series.indices))
+    rigid = [point for point in points if not isinstance(form.part_at(point).value, Gap)]
+    return rigid or [form.branches[0].cells[0].first]
 
 
 def motion(series: Series, point: Point) -> Motion:
@@ -185,17 +215,16 @@ def motion(series: Series, point: Point) -> Motion:
 
 
 def _rigidity(series: Series) -> str:
-    try:
-        rule = mechanism_rule(derive(series.asking(Fact.RIGIDITY)))
-    except NoClosedForm:
-        return ""
+    form = known(series.asking(Fact.RIGIDITY)).form
+    rule = form and mechanism_rule(form)
     return f". The truss is a mechanism {rule.phrase}" if rule else ""
 
 
-def _with_frequencies(found: Derivation, series: Series, points: list[Point]) -> Derivation:
-    points = [points[place] for place in (0, 1, 2, 4, 9) if place < len(points)]
-    sizes = next(trial_sizes(series, points[-1]), None) if points else None
-    if sizes is None or series.family.measures[str(series.measure)].kind != "dunkerley":
+def _with_frequencies(found: Derivation, series: Series) -> Derivation:
+    if series.family.measures[str(series.measure)].kind != "dunkerley":
+        return found
+    points = [point for place, point in enumerate(rigid_points(series)) if place in (0, 1, 2, 4, 9)]
+    if (sizes := next(trial_sizes(series, points[-1]), None)) is None:
         return found
     rows = ((series.describe(p), frequencies(series.case(p, sizes))) for p in points)
     return replace(

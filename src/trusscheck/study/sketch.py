@@ -8,10 +8,10 @@ from flint import fmpq
 
 from trusscheck.algebra.surd import to_float
 from trusscheck.errors import InputError
-from trusscheck.exact.induction import grid
 from trusscheck.exact.measures import Mechanism, fields, velocity_field
 from trusscheck.exact.statics import Statics
 from trusscheck.fem.lowering import Array, floats
+from trusscheck.model.cells import grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.setting import missing_load
 from trusscheck.model.sizes import Sizes, trial_sizes

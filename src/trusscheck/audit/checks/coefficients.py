@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from trusscheck.algebra.rewriting import coefficient, substitute
-from trusscheck.algebra.rings import COUNTER
-from trusscheck.algebra.surd import Number, Undefined, enclose, is_constant, is_zero
+from trusscheck.algebra.sums import WithSums
+from trusscheck.algebra.surd import Intractable, Number, Undefined, enclose, is_constant, is_zero
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.formula import Formula
@@ -12,15 +12,16 @@ from trusscheck.audit.results import Edit, FemCheck, Options
 from trusscheck.audit.scope import Scope, some_sizes
 from trusscheck.audit.second_opinion import confirm_readings, confirm_value, surveyed
 from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.samples import Gap, sample
+from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point
 from trusscheck.model.sizes import irregular_sizes
 from trusscheck.notation.printing import as_plain, as_text
 from trusscheck.study.display import spelt_out
+from trusscheck.study.knowledge import exact_value
 
 
 def solved(claim: Claim, point: Point) -> Number:
-    return part(claim, sample(claim.series, point), point)
+    return part(claim, exact_value(claim.series, point), point)
 
 
 def part(claim: Claim, value: Number, at: Sequence[Number]) -> Number:
@@ -29,9 +30,11 @@ def part(claim: Claim, value: Number, at: Sequence[Number]) -> Number:
         raise Undecided("the closed form has no value at a count that the claim covers")
     if (term := claim.formulas.get("coefficient_of")) is None:
         return value
+    if isinstance(value, WithSums):
+        raise Intractable("no coefficient is taken of a sum that has no closed form")
     if is_zero(unit := real_value(term, claim.series.at(at))):
         raise InputError("coefficient_of is zero")
-    return coefficient(value, unit, frozenset(COUNTER + name for name in claim.series.indices))
+    return coefficient(value, unit)
 
 
 def is_nothing(claim: Claim, scope: Scope) -> bool:
@@ -42,7 +45,7 @@ def is_nothing(claim: Claim, scope: Scope) -> bool:
 def could_be_a_term(claim: Claim, point: Point) -> bool:
     """Whether `coefficient_of` scales with the lengths and the other symbols like the measure."""
     series, free = claim.series, claim.series.at(point)
-    ratio = sample(series, point) / real_value(claim.formulas["coefficient_of"], free)
+    ratio = exact_value(series, point) / real_value(claim.formulas["coefficient_of"], free)
     angles = {angle.name for angle in series.angles}
     lengths = series.lets.free(series.family.sizes).intersection(series.symbols) - angles
     groups = [lengths, *({name} for name in {*series.symbols} - lengths - angles)]
@@ -55,7 +58,7 @@ def absent_term(claim: Claim, scope: Scope) -> InputError:
     point, term = scope.points[0], as_text(claim.formulas["coefficient_of"].tree)
     return InputError(
         f"coefficient_of: the measure has no term in {term}; give the term with all its factors. "
-        f"At {claim.series.describe(point)} the measure is {spelt_out(sample(claim.series, point))}"
+        f"At {claim.series.describe(point)} the measure is {spelt_out(exact_value(claim.series, point))}"
     )
 
 
@@ -64,7 +67,7 @@ def fem_check(claim: Claim, scope: Scope, options: Options, accused: Sequence[Po
     series, check = claim.series, surveyed(scope, options).check()
     confirm_readings(claim.statements, scope.points[-1])
     confirmed = [
-        confirm_value(series, point, some_sizes(series, point), sample(series, point), options)
+        confirm_value(series, point, some_sizes(series, point), exact_value(series, point), options)
         for point in accused
     ]
     return confirmed[-1].added_to(check) if confirmed else check

@@ -9,13 +9,12 @@ from trusscheck.audit.conventions import Convention
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.repair import CutOff, Probe, Repair, repair
 from trusscheck.audit.results import CounterExample, Outcome, Verdict
-from trusscheck.audit.scope import Scope, some_sizes
+from trusscheck.audit.scope import Scope, is_far, some_sizes
 from trusscheck.audit.second_opinion import confirm_rank
 from trusscheck.audit.slips import digit_slips
 from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.domains import mechanism_rule, span_of
 from trusscheck.exact.measures import Mechanism
-from trusscheck.exact.samples import Gap
 from trusscheck.limits import check_time
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import Sizes
@@ -49,17 +48,17 @@ def both_texts(printed: Number | None, exact: Number) -> tuple[str, str]:
 
 
 def derived(scope: Scope) -> Derivation | None:
-    form = scope.form
-    if form is None or all(isinstance(piece, Gap) for piece in form.pieces.values()):
-        return None
-    return summary(form)
+    return summary(scope.known) if scope.form and scope.form.has_pattern else None
 
 
 def mechanism_outcome(scope: Scope, agrees: Agrees = lambda point, value: None) -> Outcome:
     series, point = scope.series, scope.mechanisms[0]
     fem = confirm_rank(series, [point], [point])
-    truss = series.asking(Fact.RIGIDITY).case(point, some_sizes(series, point)).truss
     at = f"at {series.describe(point)} " if point else ""
+    found = "the truss is a mechanism"
+    if not is_far(point):
+        truss = series.asking(Fact.RIGIDITY).case(point, some_sizes(series, point)).truss
+        found = str(Mechanism(truss, _carrying(scope, agrees)))
     faults = []
     if point:
         rule = mechanism_rule(scope.form) if scope.form else None
@@ -67,7 +66,7 @@ def mechanism_outcome(scope: Scope, agrees: Agrees = lambda point, value: None) 
         faults.append(f"it is a mechanism {where}")
     return Outcome(
         Verdict.MECHANISM,
-        f"{at}{Mechanism(truss, _carrying(scope, agrees))}",
+        at + found,
         fem=fem,
         counter_example=CounterExample(counts_at(series, point), {}, "a value", "a mechanism"),
         faults=tuple(faults),

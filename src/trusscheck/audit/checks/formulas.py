@@ -17,22 +17,23 @@ from trusscheck.audit.generality import holds_elsewhere
 from trusscheck.audit.repair import Probe
 from trusscheck.audit.results import CounterExample, FemCheck, Options, Outcome, Verdict
 from trusscheck.audit.rounding import compare_rounded, explains, slack
-from trusscheck.audit.scope import Scope, scope_of, some_sizes
+from trusscheck.audit.scope import Scope, is_far, scope_of, some_sizes
 from trusscheck.audit.second_opinion import confirm_printed, confirm_value, printed_float, surveyed
 from trusscheck.audit.survey import SECOND_BUILD, TOLERANCE
 from trusscheck.errors import Undecided
 from trusscheck.exact.measures import Mechanism, measured
-from trusscheck.exact.samples import Gap, sample
+from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point
 from trusscheck.model.sizes import irregular_sizes
 from trusscheck.model.truss import Fact
 from trusscheck.notation.printing import as_python
-from trusscheck.study.derivation import with_exceptions
+from trusscheck.study.derivation import whole_formula
+from trusscheck.study.knowledge import exact_value
 
 
 def check(claim: Claim, options: Options) -> Outcome:
     formula, tolerance = claim.formulas["formula"], claim.tolerance
-    scope = scope_of(claim.series, formula.landmarks)
+    scope = scope_of(claim.series)
     if scope.mechanisms:
         return _on_mechanisms(formula, scope, tolerance)
     found = compare_rounded(formula, scope, tolerance)
@@ -78,13 +79,11 @@ def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Optio
     confirm_printed(formula, point, sizes, witness.printed)
     confirmed = confirm_value(series, point, sizes, witness.exact, options, witness.printed)
     derived = common.derived(scope)
-    right = None
-    if derived and scope.form:
-        right = with_exceptions(derived.presentation.whole, scope.form, scope.points)
+    right = whole_formula(scope.form, series) if derived and scope.form else None
     return Outcome(
         Verdict.MISMATCH,
         "the formula is wrong",
-        coverage="the counter-example is solved exactly",
+        coverage=f"the counter-example is {'proved' if is_far(point) else 'solved exactly'}",
         fem=confirmed.added_to(_fem(formula, scope, options, right=False)),
         counter_example=CounterExample(
             common.counts_at(series, point),
@@ -147,7 +146,7 @@ def _convention_in_let(formula: Formula, tolerance: Tolerance | None) -> Convent
         if not convention.backward or formula.names.issuperset(convention.backward):
             return False
         signed = replace(convention, forward={}).put_into(formula)
-        scope = scope_of(convention.meant(series), formula.landmarks)
+        scope = scope_of(convention.meant(series))
         return not scope.mechanisms and isinstance(
             compare_rounded(signed, scope, tolerance), Agreement
         )
@@ -171,10 +170,9 @@ def _probes(scope: Scope, witness: Witness) -> list[Probe]:
             exact = measured(series.case(point, sizes), bounds=True)
             probes.append(Probe(series.at(point, sizes), exact))
     # One far count too, for errors that hide from small ones.
-    far = scope.form.confirmed[-1:] if scope.form else ()
-    for point in filter(series.covers, far):
+    for point in scope.points[-1:] if scope.form else ():
         with suppress(Undecided):
-            if not isinstance(exact := sample(series, point), Gap):
+            if not isinstance(exact := exact_value(series, point), Gap):
                 sizes = some_sizes(series, point)
                 probes.append(Probe(series.at(point, sizes), enclose(exact, sizes)))
     return probes

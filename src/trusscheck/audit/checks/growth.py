@@ -7,25 +7,28 @@ from itertools import chain, islice
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import settle
+from trusscheck.algebra.sums import WithSums
 from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero
 from trusscheck.audit.formula import Formula
 from trusscheck.audit.results import Options, Outcome, Strength, Verdict
 from trusscheck.audit.scope import Scope, scope_of
 from trusscheck.audit.second_opinion import confirm_value, surveyed
 from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.asymptotes import FAR, Growth, growths
-from trusscheck.exact.induction import ClosedForm, NoClosedForm, derive
+from trusscheck.exact.asymptotes import Growth, growths
+from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.presentation import present
 from trusscheck.exact.samples import Gap
 from trusscheck.exact.statics import Statics
-from trusscheck.model.series import Point, Series
+from trusscheck.model.cells import Cell
+from trusscheck.model.series import Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
 from trusscheck.model.truss import Fact
 from trusscheck.notation import tree
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.writing import fraction
-from trusscheck.study.derivation import evidence
+from trusscheck.study.knowledge import known
 
+FAR = 100_000  # steps into a cell, where its sizes are asked to be positive still
 RANKED_COUNTS = 12  # as many as the longest period
 
 
@@ -36,11 +39,22 @@ def generic_scope(series: Series) -> Scope:
     return scope_of(series.generic)
 
 
+def is_proved(series: Series) -> bool:
+    """Whether the generic form is proved, and `let` picks no special sizes that it leaves out."""
+    proof = known(series.generic).proof
+    return bool(proof and (not proof.special or known(series.asking(Fact.RIGIDITY)).proof))
+
+
 def with_mechanisms(series: Series, generic: Scope) -> Scope | None:
     """The scope that shows a mechanism, if the family has one or `let` makes one of it."""
     if series == series.generic or not generic.points:
         return generic if generic.mechanisms else None
     bare = series.asking(Fact.RIGIDITY)
+    if proof := generic.known.proof:
+        if proof.special and known(bare).proof and (own := scope_of(bare)).mechanisms:
+            return replace(own, series=series)
+        if is_proved(series):
+            return generic if generic.mechanisms else None
     for point in dict.fromkeys([*generic.points[:RANKED_COUNTS], generic.points[-1]]):
         sizes = next(irregular_sizes(series, point), None)
         if sizes is not None and not Statics(bare.case(point, sizes).truss).rigid:
@@ -53,25 +67,25 @@ def confirmed_form(series: Series, scope: Scope, options: Options) -> Outcome:
     """FEM cannot reach a limit. It confirms the closed form, at the claim's own sizes too."""
     form = _form(series)
     fem = surveyed(scope, options).check()
-    counts = (
-        p for p in chain(scope.points, form.confirmed) if form.holds_at(p) and series.covers(p)
-    )
-    rigid = (point for point in counts if not isinstance(form.pieces[form.residues(point)], Gap))
+    large = [
+        cell.first for cell, value in form.parts if cell.endless and not isinstance(value, Gap)
+    ]
+    rigid = filter(series.covers, chain(large, scope.points))
     trials = ((p, sizes) for p in rigid for sizes in islice(irregular_sizes(series, p), 1))
     if (trial := next(trials, None)) is None:
         raise Undecided(NO_SIZES)
     confirm_value(series, *trial, value_at(series, trial[0][0], trial[1]), options)
-    coverage = f"taken exactly from the closed form {evidence(form)}"
+    coverage = f"taken exactly from the closed form that is {scope.known.evidence}"
     return Outcome(Verdict.MATCH, "", Strength.IDENTITY, coverage, fem)
 
 
 def growths_of(series: Series, times: Formula | None = None) -> list[Growth]:
     factors: list[Number] = []
 
-    def scaling(like: Point, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
+    def scaling(cell: Cell, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
         if not series.covers(at):
             return None
-        series.values(like)  # `let` must leave the sizes positive, however large the count
+        series.values(cell.at([FAR]))
         factors.append(times.value(series.at(at)) if times else fmpq(1))
         return _sizes(series, at), factors[-1]
 
@@ -95,18 +109,19 @@ def growth_text(growth: Growth, series: Series) -> str:
 
 def value_at(series: Series, count: int, sizes: Sizes) -> arb | None:
     """By the closed form, where that holds."""
-    form = _form(series)
-    piece = form.pieces[form.residues((count,))]
-    if isinstance(piece, Gap) or not form.holds_at((count,)) or not series.covers((count,)):
+    piece = _form(series).part_at((count,)).value
+    if isinstance(piece, Gap) or not series.covers((count,)):
         return None
     return enclose(piece, {**_sizes(series, (count,), sizes), **series.at((count,), {})})
 
 
 def _form(series: Series) -> ClosedForm:
-    try:
-        return derive(series.generic)
-    except NoClosedForm as error:
-        raise Undecided(f"a limit needs a closed form, and none was found: {error}") from None
+    found = known(series.generic)
+    if found.form is None:
+        raise Undecided(f"a limit needs a closed form, and none was found: {found.evidence}")
+    if any(isinstance(part.value, WithSums) for part in found.form.parts):
+        raise Undecided("a limit needs a closed form, and the value is a sum that has none")
+    return found.form
 
 
 def _sizes(series: Series, at: Sequence[Number], sizes: Sizes | None = None) -> dict[str, Number]:

@@ -5,26 +5,26 @@ from dataclasses import replace
 from functools import partial
 
 from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero, to_float
-from trusscheck.audit.agreement import agreement
+from trusscheck.audit.agreement import proved_agreement
 from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.conventions import Convention, conventions
 from trusscheck.audit.formula import Formula
-from trusscheck.audit.results import CounterExample, Options, Outcome, Strength, Verdict
+from trusscheck.audit.results import CounterExample, Options, Outcome, Verdict
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
 from trusscheck.audit.second_opinion import confirm_motion, confirm_rank, confirm_readings
 from trusscheck.errors import InputError, Undecided
 from trusscheck.exact.domains import mechanism_rule, span_of
 from trusscheck.exact.identity import first_failure
-from trusscheck.exact.induction import by_size
-from trusscheck.exact.samples import MECHANISM, sample
+from trusscheck.exact.samples import MECHANISM, UNKNOWN
 from trusscheck.exact.statics import Statics
+from trusscheck.model.cells import by_size
 from trusscheck.model.series import Point
 from trusscheck.model.truss import Vector
 from trusscheck.notation.approximation import approximate, with_entries
 from trusscheck.notation.evaluation import exactly
-from trusscheck.notation.landmarks import landmarks_of
 from trusscheck.notation.tree import Node
+from trusscheck.study.knowledge import exact_value
 
 SECOND_OPINIONS = 12
 STATES = {True: "a mechanism", False: "rigid"}
@@ -35,7 +35,7 @@ def check(claim: Claim, _: Options) -> Outcome:
     assert rule is not None
     if not lets.free(rule.names) <= set(series.indices):
         raise InputError("mechanisms is a condition on the counts alone")
-    scope = scope_of(series, landmarks_of(rule))
+    scope = scope_of(series)
     points, form = sorted(scope.points + scope.mechanisms, key=by_size), scope.form
     try:
         wrong = _first_wrong(claim, rule, scope)
@@ -44,11 +44,11 @@ def check(claim: Claim, _: Options) -> Outcome:
     except (ZeroDivisionError, Undefined):
         raise InputError("mechanisms has no value at some count") from None
     loose = {*scope.mechanisms}
-    if wrong is not None and wrong not in points and sample(series, wrong) == MECHANISM:
+    if wrong is not None and wrong not in points and exact_value(series, wrong) == MECHANISM:
         loose.add(wrong)
     fem = confirm_rank(series, list(tried), loose)
     if wrong is None:
-        found = agreement(scope, dict.fromkeys(points, Strength.COUNTS))
+        found = proved_agreement(replace(scope, points=tuple(points)))
         outcome = Outcome(Verdict.MATCH, "", found.strength, f"rank {found.coverage}", fem)
         return _with_speeds(claim, scope, outcome) if "speeds" in claim.lists else outcome
     if said[wrong] == (wrong in loose):
@@ -90,18 +90,16 @@ def _said_twice(claim: Claim, rule: Node, point: Point) -> bool:
 
 def _first_wrong(claim: Claim, rule: Node, scope: Scope) -> Point | None:
     series, form = claim.series, scope.form
-    for point in sorted(scope.points + scope.mechanisms, key=by_size):
+    for point in () if scope.is_proved else sorted(scope.points + scope.mechanisms, key=by_size):
         if _said(claim, rule, point) != (point in scope.mechanisms):
             return point
     if form is None:
         return None
 
-    def holds(like: Point, at: Sequence[Number]) -> bool:
-        return not series.covers(at) or _said(claim, rule, at) == (
-            form.value(like, at) == MECHANISM
-        )
+    def holds(at: Sequence[Number]) -> bool:
+        return not series.covers(at) or _said(claim, rule, at) == (form.value(at) == MECHANISM)
 
-    return first_failure(form, holds, landmarks_of(rule) | scope.landmarks)
+    return first_failure((cell for cell, value in form.parts if value != UNKNOWN), holds)
 
 
 def _with_speeds(claim: Claim, scope: Scope, outcome: Outcome) -> Outcome:

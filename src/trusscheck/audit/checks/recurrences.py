@@ -5,16 +5,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from trusscheck.algebra.surd import Number, is_zero
-from trusscheck.audit.agreement import agreement
+from trusscheck.audit.agreement import proved_agreement
 from trusscheck.audit.checks import coefficients, common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.conventions import Convention
 from trusscheck.audit.formula import Formula
-from trusscheck.audit.results import CounterExample, Edit, Options, Outcome, Strength, Verdict
+from trusscheck.audit.results import CounterExample, Edit, Options, Outcome, Verdict
 from trusscheck.audit.scope import Scope, scope_of
 from trusscheck.errors import InputError, Undecided, unknown
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.recurrences import shifted
+from trusscheck.exact.samples import UNKNOWN
 from trusscheck.model.series import Point
 from trusscheck.notation.tree import Node
 from trusscheck.study.display import brief
@@ -41,7 +42,7 @@ def check(claim: Claim, options: Options) -> Outcome:
     fem = coefficients.fem_check(claim, scope, options, failure.window if failure else ())
     if failure is None:
         _refuse_idle_weights(claim, scope, weights)
-        found = agreement(scope, dict.fromkeys(scope.points, Strength.COUNTS))
+        found = proved_agreement(scope)
         outcome = Outcome(Verdict.MATCH, "", found.strength, found.coverage, fem)
         return _with_order(outcome, claim.table.order, len(weights))
     outcome = Outcome(
@@ -84,14 +85,13 @@ def _refuse_idle_weights(claim: Claim, scope: Scope, weights: Sequence[Formula])
 
 
 def _windows(claim: Claim, scope: Scope, order: int) -> list[list[Point]]:
-    """Runs of covered counts to solve: those in the scope, and all that the closed form misses."""
-    axis, form = _axis(claim), scope.form
+    """Runs of covered counts to solve, within the scope as far as they can be."""
+    axis = _axis(claim)
     runs = ([shifted(point, axis, step) for step in range(order + 1)] for point in scope.points)
     covered = [run for run in runs if all(map(claim.series.covers, run))]
     if not covered:
         raise InputError(f"the claim covers no {order + 1} counts in a row; re-index it with let")
-    needed = [r for r in covered if r[-1] in scope.points or (form and not form.holds_at(r[0]))]
-    return needed or covered[:1]
+    return [run for run in covered if run[-1] in scope.points] or covered[:1]
 
 
 def _failure(claim: Claim, scope: Scope, weights: Sequence[Formula]) -> Failure | None:
@@ -110,17 +110,19 @@ def _failure(claim: Claim, scope: Scope, weights: Sequence[Formula]) -> Failure 
         counts = common.counts_at(series, window[-1])
         return Failure(window, CounterExample(counts, {}, brief(given), brief(exact)))
 
-    def holds(like: Point, at: Sequence[Number]) -> bool:
+    def holds(at: Sequence[Number]) -> bool:
         def term(step: int) -> Number:
             assert form is not None
             here = shifted(at, axis, step)
-            return coefficients.part(claim, form.value(shifted(like, axis, step), here), here)
+            return coefficients.part(claim, form.value(here), here)
 
         applies = all(series.covers(shifted(at, axis, step)) for step in range(order + 1))
         return not applies or is_zero(operator.sub(*sides(at, term)))
 
-    found = next(filter(None, map(solved, _windows(claim, scope, order))), None)
-    if found or form is None or (far := first_failure(form, holds, scope.landmarks)) is None:
+    windows = _windows(claim, scope, order)
+    found = None if scope.is_proved else next(filter(None, map(solved, windows)), None)
+    cells = [cell for cell, value in form.parts if value != UNKNOWN] if form else []
+    if found or (far := first_failure(cells, holds)) is None:
         return found
     if found := solved([shifted(far, axis, step) for step in range(order + 1)]):
         return found

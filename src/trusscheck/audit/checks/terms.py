@@ -15,10 +15,11 @@ from trusscheck.audit.results import CounterExample, Options, Outcome, Strength,
 from trusscheck.audit.scope import scope_of
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import span_of
-from trusscheck.exact.samples import Gap, sample
+from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point
 from trusscheck.notation.evaluation import exactly
 from trusscheck.study.display import brief
+from trusscheck.study.knowledge import exact_value
 
 FEWEST_FITTED = 2  # terms that must fit another count, lest it be chance
 
@@ -122,7 +123,7 @@ def _fits(convention: Convention, claim: Claim, listed: Mapping[Point, Formula])
     for point, term in listed.items():
         back = convention.backward.get(index)
         count = exactly(back)({index: fmpq(point[0])}) if back else fmpq(point[0])
-        if count.q == 1 and count >= 1 and not isinstance(sample(series, (int(count),)), Gap):
+        if count.q == 1 and count >= 1 and not isinstance(exact_value(series, (int(count),)), Gap):
             exact = coefficients.solved(claim, (int(count),))
             if _agreement(claim, term, point, -exact if convention.negated else exact) is None:
                 return False

@@ -59,13 +59,14 @@ def check_cover(cells: Sequence[Cell], dimensions: int) -> None:
         is_sound &= len(cell.first) == dimensions and min(cell.first, default=1) > 0
         is_sound &= len({*filter(any, cell.steps)}) == len(cell.steps) == len(cell.most) <= MASS
         require(is_sound and min(filter(None, cell.most), default=0) >= 0, "a case is faulty")
-    series: dict[frozenset[Sequence[int]], Number] = {frozenset(axes): -power([1] * dimensions)}
+    series: dict[frozenset[tuple[int, ...]], Number] = {frozenset(axes): -power([1] * dimensions)}
     for cell in cells:
         ends = zip(cell.steps, cell.most, strict=True)
         above = prod(1 - power(step, most + 1) for step, most in ends if most is not None)
         own = frozenset(cell.steps)
         series[own] = series.get(own, 0) + power(cell.first) * above
-    total, steps = 0, frozenset().union(*series)
+    steps = {step for own in series for step in own}
+    total: Number = 0
     for own, above in series.items():
         for step in steps - own:
             check_time()

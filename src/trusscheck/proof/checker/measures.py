@@ -28,7 +28,8 @@ class Value(NamedTuple):
 def check_mechanism(truss: Truss) -> None:
     """Each self-stress makes one rod useless, and then too few are left to hold the joints."""
     stresses = _stresses(truss)
-    check_joints(truss, [], stresses, rigid=False)
+    if stresses:
+        check_joints(truss, [], stresses, rigid=False)
     require(truss.region.least(_surplus(truss) * -1 + len(stresses)) > 0, "it may be rigid")
 
 
@@ -37,13 +38,12 @@ def value_of(series: Series, truss: Truss) -> Value:
         check_joints(truss, [], [], rigid=True)
         return Value(fmpq(0))
     if isinstance(series.measure, Fact):
-        counted = {Fact.JOINTS: truss.joints, Fact.BARS: truss.bars}
-        counted |= {Fact.SUPPORT_RODS: truss.supports, Fact.RODS: truss.bars + truss.supports}
-        return Value(truss.region.number(_total(counted[series.measure])))
+        joints, bars, held = _total(truss.joints), _total(truss.bars), _total(truss.supports)
+        totals = {Fact.JOINTS: joints, Fact.BARS: bars, Fact.SUPPORT_RODS: held}
+        return Value(truss.region.number(totals.get(series.measure, bars + held)))
     measure, region = truss.family.measures[series.measure], truss.region.running(STEP, ONE)
     places = [truss.named(joint, truss.names, region) for joint in measure.rule.joints]
     along = tuple(region.evaluate(part, truss.names) for part in measure.rule.vector)
-    require(all(place.joints.length == ONE for place in places), "a measured joint is in a run")
     require(not along or any(map(region.is_nonzero, along)), "`along` may be zero")
     if measure.kind == "distance":
         return Value(_length(truss.span(*places), region))
@@ -58,6 +58,7 @@ def value_of(series: Series, truss: Truss) -> Value:
 
 
 def _response(truss: Truss, kind: str, loads: list[Rods], at: list[Place], along: Vector) -> Value:
+    require(all(place.joints.length == ONE for place in at), "a measured joint is in a run")
     region, columns = truss.region.running(STEP, ONE), [LOAD, *_stresses(truss)]
     rods = [x for x in truss.bars + truss.supports if x.ends in ((*at,), (*at[::-1],))]
     if kind == "joint":
@@ -101,7 +102,7 @@ def _fitted(truss: Truss, loaded: str, reading: Callable[[str], Number]) -> Valu
 
 def _dunkerley(truss: Truss, measure: MeasureRule, along: Vector) -> Number:
     steps = [(step, at) for step in truss.steps(measure.masses) for at, _ in truss.both_sides(step)]
-    truss.require_distinct([(at.joints.stem, at.index, step.piece.length) for step, at in steps])
+    truss.require_distinct([(at.joints.stem, at.indices, step.piece.length) for step, at in steps])
     require(any(truss.region.least(step.piece.length) > 0 for step, _ in steps), "there is no mass")
     total = _own_works(truss, [at for step, at in steps if step.piece.length == ONE], along, True)
     for step in {id(step): step for step, _ in steps if step.piece.length != ONE}.values():
@@ -111,7 +112,7 @@ def _dunkerley(truss: Truss, measure: MeasureRule, along: Vector) -> Number:
         region = truss.region.running(MASS, length)
         inner = Truss(truss.family, sheet, truss.names, region)
         moving = Affine.variable(MASS)
-        names = ((at.joints.stem, at.index) for own, at in steps if own is step)
+        names = ((at.joints.stem, at.indices) for own, at in steps if own is step)
         places = [inner.place(s, tuple(x.at(moving) for x in index), region) for s, index in names]
         own = _own_works(inner, places, along, False)
         total += summed(own, VARIABLES[MASS], region.number(length))
@@ -170,8 +171,9 @@ def _length(vector: Vector, region: Region) -> Number:
 
 def _opened(region: Region, root: Root) -> Number | None:
     """An absolute value without its bars, if the sign within is plain."""
-    signs = {-1, 1} if root.inside is None else region.signs(root.inside) - {0}
-    return root.inside * min(signs) if len(signs) == 1 else None
+    if root.inside is None or len(signs := region.signs(root.inside) - {0}) != 1:
+        return None
+    return root.inside * min(signs)
 
 
 def _surplus(truss: Truss) -> Affine:

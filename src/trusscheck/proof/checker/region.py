@@ -1,6 +1,5 @@
 """A region of the variables, and what is plainly true everywhere in it."""
 
-import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,7 +9,7 @@ from flint import arb, fmpq
 
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.rewriting import by_power, denominator, expand, factors, put, term_value
-from trusscheck.algebra.sums import summed
+from trusscheck.algebra.sums import NOT_LINEAR, WithSums, summed
 from trusscheck.algebra.surd import Number, Surd, generators, is_zero
 from trusscheck.errors import TrusscheckError
 from trusscheck.limits import check_time
@@ -60,7 +59,7 @@ class Region:
         return sum(terms, fmpq(value[-1]))
 
     def affine(self, value: Number) -> Affine:
-        if type(value) is fmpq and value.q == 1:
+        if isinstance(value, fmpq) and value.q == 1:
             return Affine.of(int(value))
         require(isinstance(value, Surd) and value.den.is_one(), "an index is not whole")
         parts = [*ZERO]
@@ -125,7 +124,7 @@ class Region:
         if (found := self.signs(value)) != ANY_SIGN:
             return found == {1}
         parts = self._by_sizes(value * below)
-        return self.signs(below) == ANY_SIGN or {1} in (self.signs(x * below) for x in parts)
+        return self.signs(below) == ANY_SIGN or any(self.signs(x * below) == {1} for x in parts)
 
     def _by_sizes(self, polynomial: Number) -> Iterator[Number]:
         """What multiplies each product of sizes and roots."""
@@ -157,6 +156,7 @@ class Region:
             return sum(args[1:], args[0]) if op == "add" else -args[0]
         if op == "mul":
             return reduce(lambda x, y: ALGEBRA["bounded"](x * y) if len(args) > 8 else x * y, args)
+        require(WithSums not in map(type, args), NOT_LINEAR)
         if op in RELATIONS:
             gap = args[0] - args[1]
             answers = {RELATIONS[op](sign, 0) for sign in self.signs(gap)}

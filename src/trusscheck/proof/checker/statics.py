@@ -79,7 +79,9 @@ def _seeds(truss: Truss) -> Iterator[Rods]:
         yield Rods((place,), unit, {f"seed {number}": fmpq(1)}, ONE, region)
 
 
-def _pulls(rods: Rods, weights: dict[str, Number], *, can_hold: bool) -> Iterator[tuple[Place, Pull]]:
+def _pulls(
+    rods: Rods, weights: dict[str, Number], *, can_hold: bool
+) -> Iterator[tuple[Place, Pull]]:
     region, length = rods.region, rods.length
     size = sum((x * weights[name] for name, x in rods.forces.items() if name in weights), fmpq(0))
     require(region.is_nonzero(below := denominator(size)), "a force may have a pole", below)
@@ -110,7 +112,11 @@ def _stretches(
 ) -> Iterator[tuple[Region, Affine, list[Pull]]]:
     """Divide the joints into stretches, each with its general step and the pulls on all of it."""
     ends = {ZERO, joints.length, *(end for pull in pulls for end in (pull.start, pull.stop))}
-    cuts = sorted(ends, key=cmp_to_key(lambda x, y: 1 if region.least(x - y) >= 0 else -1))
+
+    def order(first: Affine, second: Affine) -> int:
+        return 1 if region.least(first - second) >= 0 else -1
+
+    cuts = sorted(ends, key=cmp_to_key(order))
     for start, stop in pairwise(cuts):
         if region.least(stop - start) < 0:
             raise Rejected("the order of two cuts is not plain", region.number(stop - start))

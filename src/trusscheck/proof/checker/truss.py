@@ -44,7 +44,7 @@ class Place(NamedTuple):
         return Place(self.joints.image or self.joints, self.step)
 
     @property
-    def index(self) -> Index:
+    def indices(self) -> Index:
         return tuple(part.at(self.step) for part in self.joints.index)
 
 
@@ -153,7 +153,7 @@ class Truss:
                 if (step := own[STEP] and (wanted - own.at(ZERO)).divided(own[STEP])) and (
                     region.least(step) >= 0
                     and region.least(joints.length - step) > 0
-                    and Place(joints, step).index == index
+                    and Place(joints, step).indices == index
                 ):
                     return Place(joints, step)
         raise Rejected(f"a joint {stem} lies in no one piece of the joints")

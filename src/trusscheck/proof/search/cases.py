@@ -25,6 +25,7 @@ from trusscheck.proof.search.unfolding import Unfolding
 
 # Each try takes more joints singly beside a change, and allows the forces a higher degree.
 TRIES = ((0, 0), (0, 1), (1, 1), (2, 2), (4, 3))
+MOST_REDUNDANT = 12
 WIDEST_BERTH = 24
 LARGEST_BUILT = 200  # a count up to which the exact assembly is asked for faults in the rules
 
@@ -65,17 +66,18 @@ class Search:
 
     def _found(self, series: Series, decisions: Decisions) -> Case:
         frame = Unfolding(series, decisions).frame()
-        kind = series.family.measures[series.measure].kind if isinstance(series.measure, str) else ""
+        kind = (
+            series.family.measures[series.measure].kind if isinstance(series.measure, str) else ""
+        )
         if kind == "distance" or (not kind and series.measure is not Fact.RIGIDITY):
-            fine = cut_up(frame, decisions, 0, 1)
             _commit(series, decisions)
-            return Case(decisions.cell, Kind.VALUE, _sheet(fine))
+            return Case(decisions.cell, Kind.VALUE, _sheet(frame))
         frame = _scaled(frame)
         if not decisions.holds(frame.surplus):
-            fine = cut_up(frame, decisions, 0, 1)
-            spots_of(fine, decisions)
             _commit(series, decisions)
-            return Case(decisions.cell, Kind.MECHANISM, _sheet(fine))
+            return Case(decisions.cell, Kind.MECHANISM, _sheet(frame))
+        if (frame.surplus.constant or 0) > MOST_REDUNDANT and kind not in ("", "reaction"):
+            raise Outside(f"the truss has more than {MOST_REDUNDANT} redundant bars")
         if frame.surplus.constant is None and kind not in ("", "reaction"):
             raise Outside("the number of redundant bars grows with the counts")
         while True:
@@ -115,8 +117,14 @@ class Search:
             return Case(decisions.cell, Kind.MECHANISM, _sheet(fine, stresses=stresses))
         if sweeps is None:
             raise Unsolved("no order was found in which the joints hang on each other")
-        sheets = {run: _table(own, Equations(own, at, degree), surplus) for run, (own, at) in moving.items()}
-        named = (Seed(at.line.stem, tuple(x.at(at.step) for x in at.line.index), axis) for at, axis in seeds)
+        sheets = {
+            run: _table(own, Equations(own, at, degree), surplus)
+            for run, (own, at) in moving.items()
+        }
+        named = (
+            Seed(at.line.stem, tuple(x.at(at.step) for x in at.line.index), axis)
+            for at, axis in seeds
+        )
         sheet = _table(fine, equations, surplus, levels, sheets)
         return Case(decisions.cell, Kind.VALUE, replace(sheet, seeds=tuple(named)))
 

@@ -41,30 +41,30 @@ def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Fram
     """`margin` further joints are taken singly at each change, and runs go by residue classes."""
     base = {line: group.items[0] for group in frame.joints for line in group.items}
     strides, cuts = _strides(frame, base), _changes(frame, base, decisions)
-    joints, finer = [], {}
-    for group in frame.joints:
-        if not group.items or group.run.length == ONE:
-            joints.append(group)
+    joints: list[Group[Line]] = []
+    finer: dict[Line, dict[Stretch, Line]] = {}
+    for run, lines in frame.joints:
+        if not lines or run.length == ONE:
+            joints.append(Group(run, lines))
             continue
-        own, stride = cuts[group.items[0]], strides[group.items[0]]
+        own, stride = cuts[lines[0]], strides[lines[0]]
         own |= {cut + side * margin * stride for cut in own for side in (-1, 1)}
-        for part in _stretches(own, group.run.length, stride * period, decisions):
-            lines = [_part_of(line, part) for line in group.items]
-            joints.append(Group(group.run.part(part), lines))
-            for line, new in zip(group.items, lines, strict=True):
+        for part in _stretches(own, run.length, stride * period, decisions):
+            joints.append(Group(run.part(part), [_part_of(line, part) for line in lines]))
+            for line, new in zip(lines, joints[-1].items, strict=True):
                 finer.setdefault(line, {})[part] = new
             own |= {part.start, part.start + 1} if part.length == ONE else set()
     groups = []
-    for group in frame.groups:
-        parts = [Stretch(ZERO, 1, group.run.length)]
-        if group.items and group.run.length != ONE:
-            ends = [end for end in group.items[0].ends if end.step[STEP]]
+    for run, members in frame.groups:
+        parts = [Stretch(ZERO, 1, run.length)]
+        if members and run.length != ONE:
+            ends = [end for end in members[0].ends if end.step[STEP]]
             own = {_reaching(end, cut, decisions) for end in ends for cut in cuts[base[end.line]]}
             stride = lcm(*(strides[base[end.line]] // abs(end.step[STEP]) for end in ends))
-            parts = list(_stretches(own, group.run.length, stride * period, decisions))
+            parts = list(_stretches(own, run.length, stride * period, decisions))
         for part in parts:
-            members = [_moved(member, part, frame, finer, decisions) for member in group.items]
-            groups.append(Group(group.run.part(part), members))
+            moved = [_moved(member, part, frame, finer, decisions) for member in members]
+            groups.append(Group(run.part(part), moved))
     loose = [_moved(x, Stretch(ZERO, 1, ONE), frame, finer, decisions) for x in frame.loose]
     return Frame(joints, groups, loose, frame.symbols, frame.scales)
 
@@ -105,7 +105,7 @@ def _reaching(end: Place, cut: Affine, decisions: Decisions) -> Affine:
 
 
 def _changes(frame: Frame, base: dict[Line, Line], decisions: Decisions) -> dict[Line, set[Affine]]:
-    """Where a member starts or stops on each line, and where that is felt on the lines beside it."""
+    """Where a member starts or stops on each line, and where the lines beside it feel that."""
     cuts = {line: {ZERO, line.length} for line in base.values() if line.length != ONE}
     links: dict[Line, list[tuple[Place, Place, Affine]]] = {line: [] for line in cuts}
     for member in frame.members:
@@ -116,7 +116,7 @@ def _changes(frame: Frame, base: dict[Line, Line], decisions: Decisions) -> dict
     for origin in [(line, cut) for line, own in cuts.items() for cut in sorted(own)]:
         reached, seen = [origin], {(origin[0], origin[1][:-1])}
         for line, cut in reached:
-            felt: dict[tuple[Line, object], list[Affine]] = {}
+            felt: dict[tuple[Line, tuple[int, ...]], list[Affine]] = {}
             for near, far, length in links[line]:
                 step = _reaching(near, cut, decisions)
                 there = far.step.at(step) + (far.step[STEP] < 0)
@@ -142,7 +142,7 @@ def _stretched(cuts: set[Affine], low: Affine, high: Affine) -> list[Affine]:
 
 def _strides(frame: Frame, base: dict[Line, Line]) -> dict[Line, int]:
     """For each line, a stride at which every member that meets it moves on by whole steps."""
-    strides, before = dict.fromkeys(base.values(), 1), {}
+    strides, before = dict.fromkeys(base.values(), 1), dict[Line, int]()
     while strides != before:
         before = dict(strides)
         for member in frame.members:

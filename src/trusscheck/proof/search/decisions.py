@@ -87,7 +87,10 @@ class Decisions:
         return Affine([*(slope // divisor for slope in value[:-1]), -(-value[-1] // divisor)])
 
     def ordered(self, values: Iterable[Affine]) -> list[Affine]:
-        found = sorted(values, key=cmp_to_key(lambda x, y: 1 if self.holds(x - y) else -1))
+        def order(first: Affine, second: Affine) -> int:
+            return 1 if self.holds(first - second) else -1
+
+        found = sorted(values, key=cmp_to_key(order))
         for before, after in pairwise(found):
             self.holds(after - before)
         return found

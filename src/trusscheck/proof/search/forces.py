@@ -33,7 +33,7 @@ class Equations:
     """Equilibrium of every single joint, and of each run's general joint power by power."""
 
     def __init__(self, frame: Frame, spots: dict[Line, list[Spot]], degree: int) -> None:
-        self._frame, self._shifted = frame, {}
+        self._frame = frame
         self._units: dict[Member | str, Number] = {}  # what is divided out of a rod or a column
         self._shapes: dict[Member, dict[int | str, Number]] = {}  # by unknown, or by column
         self._vectors: dict[Member, Vector] = {}
@@ -43,9 +43,9 @@ class Equations:
         rows: list[Sparse] = []
         self._loads: dict[str, Sparse] = {name: {} for name in self._units if isinstance(name, str)}
         for row in (row for own in spots.values() for spot in own for row in self._rows(spot)):
-            for name in [name for name in row if isinstance(name, str)]:
-                self._loads[name][len(rows)] = -row.pop(name)
-            rows.append(row)
+            for name in self._loads.keys() & row.keys():
+                self._loads[name][len(rows)] = -row[name]
+            rows.append({key: entry for key, entry in row.items() if isinstance(key, int)})
         self._echelon = Echelon(rows, len(self._unknowns))
 
     @property
@@ -133,7 +133,9 @@ class Equations:
             yield from [{k: x for k, x in row.items() if x}] if spot.length == ONE else _split(row)
 
     def _total(self, term: Number, length: Affine) -> Number:
-        if not isinstance(total := summed(term, ALONG_RUN, self._frame.number(length)), fmpq | Surd):
+        if not isinstance(
+            total := summed(term, ALONG_RUN, self._frame.number(length)), fmpq | Surd
+        ):
             raise Outside("the forces on a joint that many bars share have no closed sum")
         return total
 

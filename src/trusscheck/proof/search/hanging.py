@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from trusscheck.algebra.rewriting import denominator, depends_on, factors
-from trusscheck.algebra.surd import Number, Surd, shared_factor
+from trusscheck.algebra.surd import Surd, shared_factor
 from trusscheck.exact.elimination import Echelon, Sparse
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
@@ -135,7 +135,9 @@ def independent(vectors: list[Vector]) -> list[int]:
     for place, vector in enumerate(vectors):
         for axis, known in basis:
             if lead := vector[axis]:
-                vector = tuple([x * known[axis] - y * lead for x, y in zip(vector, known, strict=True)])
+                vector = tuple(
+                    [x * known[axis] - y * lead for x, y in zip(vector, known, strict=True)]
+                )
         if any(vector):
             basis.append((next(axis for axis, part in enumerate(vector) if part), vector))
             chosen.append(place)
@@ -173,10 +175,11 @@ def _side_by_side(
     first: Line, frame: Frame, spots: Spots
 ) -> tuple[dict[Line, Affine], dict[Line, list[Link]]]:
     """The runs that are tied to the first, with the panel in which each step lies."""
-    panels, links, lines = {first: ALONG}, {}, [first]
+    panels, lines = {first: ALONG}, [first]
+    links: dict[Line, list[Link]] = {}
     for line in lines:
         spot = max(spots[line], key=lambda own: own.length)
-        links[line] = own = []
+        own = links.setdefault(line, [])
         for pull in (pull for pull in spot.pulls if pull.member.role in RODS):
             far, here = _far(pull), panels[line].at(spot.step)
             vector = frame.vector_at(pull.member.vector, pull.step)

@@ -114,7 +114,9 @@ def _affine(value: Number) -> Affine:
     for (_, powers), slope in expand(value).items():
         if sum(power for _, power in powers) > 1:
             raise NotLinear
-        total += Affine.variable(VARIABLES.index(powers[0][0]) if powers else len(VARIABLES)) * int(slope)
+        total += Affine.variable(VARIABLES.index(powers[0][0]) if powers else len(VARIABLES)) * int(
+            slope
+        )
     return total
 
 

@@ -8,18 +8,17 @@ from flint import fmpq
 from trusscheck import limits
 from trusscheck.algebra.functions import Periodic, bounded
 from trusscheck.algebra.surd import Number
-from trusscheck.notation import tree
 from trusscheck.model.family import MeasureRule
 from trusscheck.model.geometry import offset
-from trusscheck.model.series import Series
 from trusscheck.model.rules import JointName, Loop, Rule
+from trusscheck.model.series import Series
 from trusscheck.model.truss import Vector
+from trusscheck.notation import tree
 from trusscheck.proof.certificate import LOAD, NAMES, ONE, STEP, UNIT, VARIABLES, ZERO, Affine
 from trusscheck.proof.search.decisions import Absent, Decisions, Outside
 from trusscheck.proof.search.frame import (
     LONGEST_STRIDE,
     SHORT,
-    residues,
     Frame,
     Group,
     Item,
@@ -29,6 +28,7 @@ from trusscheck.proof.search.frame import (
     Role,
     Run,
     Stretch,
+    residues,
 )
 from trusscheck.proof.search.reading import Cut, Reader
 
