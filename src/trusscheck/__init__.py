@@ -7,10 +7,12 @@ if TYPE_CHECKING:
     from trusscheck.api import (
         Audit,
         Benchmark,
+        Certificate,
         Comparison,
         Derivation,
         Mechanism,
         NoClosedForm,
+        Rejected,
         Result,
         Solution,
         Solver,
@@ -22,8 +24,10 @@ if TYPE_CHECKING:
         derive,
         draw,
         export,
+        prove,
         run_audit,
         solve,
+        verify,
     )
 from trusscheck.errors import InputError, TrusscheckError, Undecided
 from trusscheck.files.catalog import catalog
@@ -31,11 +35,13 @@ from trusscheck.files.catalog import catalog
 __all__ = [
     "Audit",
     "Benchmark",
+    "Certificate",
     "Comparison",
     "Derivation",
     "InputError",
     "Mechanism",
     "NoClosedForm",
+    "Rejected",
     "Result",
     "Solution",
     "Solver",
@@ -50,8 +56,10 @@ __all__ = [
     "derive",
     "draw",
     "export",
+    "prove",
     "run_audit",
     "solve",
+    "verify",
 ]
 
 if not TYPE_CHECKING:

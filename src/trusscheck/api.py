@@ -15,15 +15,19 @@ from trusscheck.errors import warn as log_warning
 from trusscheck.exact.induction import NoClosedForm
 from trusscheck.exact.measures import Mechanism
 from trusscheck.fem.protocol import Solver, Structure
-from trusscheck.files.bundled import claim_files
+from trusscheck.files.bundled import claim_files, family_path
+from trusscheck.files.decoding import read_text
 from trusscheck.files.writing import write_files
 from trusscheck.model.family import Family, load_family
 from trusscheck.model.series import Series
 from trusscheck.model.setting import missing_load, only_choice, set_up
 from trusscheck.model.truss import Fact
+from trusscheck.proof.checker.region import Rejected
+from trusscheck.proof.verifying import Certificate, read_certificate, verified
 from trusscheck.report.audit import Audit, Result
 from trusscheck.study import curves, sketch
 from trusscheck.study.benchmark import Benchmark, solved_benchmark
+from trusscheck.study.certifying import certificate
 from trusscheck.study.curves import Comparison
 from trusscheck.study.derivation import Derivation, derivation
 from trusscheck.study.export import WRITERS
@@ -35,10 +39,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Audit",
     "Benchmark",
+    "Certificate",
     "Comparison",
     "Derivation",
     "Mechanism",
     "NoClosedForm",
+    "Rejected",
     "Result",
     "Solution",
     "Solver",
@@ -50,8 +56,10 @@ __all__ = [
     "derive",
     "draw",
     "export",
+    "prove",
     "run_audit",
     "solve",
+    "verify",
 ]
 
 Model: TypeAlias = str | Path  # a bundled family's name, or the path of a family file
@@ -133,10 +141,48 @@ def derive(
     indices: Sequence[str] = (),
     symbols: Sequence[str] = (),
     time_limit: float = limits.CLAIM_SECONDS,
+    condition: str | None = None,
+    forces: bool = False,
 ) -> Derivation:
-    """The closed form of a measure in the counts. Raises `NoClosedForm` rather than guess."""
+    """The closed form of a measure in the counts. Raises `NoClosedForm` rather than guess.
+
+    With `forces`, a proved form comes with the force in every bar.
+    """
     with limits.time_limit(time_limit):
-        return derivation(_series(load_family(model), load, measure, let, indices, symbols))
+        series = _series(load_family(model), load, measure, let, indices, symbols, condition)
+        return derivation(series, forces=forces)
+
+
+def prove(
+    model: Model,
+    out: str | Path | None = None,
+    *,
+    load: str | None = None,
+    measure: str | None = None,
+    let: Let = None,
+    indices: Sequence[str] = (),
+    symbols: Sequence[str] = (),
+    condition: str | None = None,
+    time_limit: float = limits.CLAIM_SECONDS,
+) -> Certificate:
+    """Prove a measure's closed form for every count, and write the certificate if `out` is given.
+
+    Raises `Undecided`, with the reason, where the method does not reach.
+    """
+    question = {"let": _texts(let), "assuming": condition}
+    with limits.time_limit(time_limit):
+        series = _series(load_family(model), load, measure, let, indices, symbols, condition)
+        named = {"indices": [*indices], "symbols": [*symbols]}
+        found = certificate(series, {**question, **named, "family": read_text(family_path(model))})
+    if out:
+        write_files({Path(out): found.text})
+    return found
+
+
+def verify(file: str | Path, *, time_limit: float = limits.CLAIM_SECONDS) -> Certificate:
+    """Check a certificate, with no search. Raises `Rejected` if it does not hold."""
+    with located(file=Path(file).as_posix()), limits.time_limit(time_limit):
+        return verified(read_certificate(Path(file)))
 
 
 def compare(
@@ -253,8 +299,17 @@ def _series(
     let: Let,
     indices: Sequence[str] = (),
     symbols: Sequence[str] = (),
+    condition: str | None = None,
 ) -> Series:
-    setting = set_up(family, load, measure, let=_texts(let), indices=indices, symbols=symbols)
+    setting = set_up(
+        family,
+        load,
+        measure,
+        let=_texts(let),
+        indices=indices,
+        symbols=symbols,
+        condition=condition,
+    )
     if idle := setting.idle():  # with no formula to use it, it can only be a slip
         raise InputError(setting.names_nothing(idle[0]))
     for warning in setting.warnings():

@@ -18,6 +18,10 @@ JOINTS = 200_000
 RULE_STEPS = 1_000_000  # steps of all `for` ranges of one list of rules
 SUM_TERMS = 10_000
 STRIDE = 1_000  # of the pieces of one rule in a certificate
+CERTIFICATE_BYTES = 20_000_000
+CASES = 5_000  # of a certificate
+COLUMNS = 1_000  # of seeds, or of self-stresses, in one table of a certificate
+COUNT_DIGITS = 100  # of a whole number in a certificate
 CLAIM_SECONDS = 120
 
 _clock: ContextVar[tuple[float, float] | None] = ContextVar("clock", default=None)

@@ -7,15 +7,15 @@ from itertools import islice, product
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import replace_roots, settle, substitute
-from trusscheck.algebra.sums import WithSums, each_part
+from trusscheck.algebra.sums import WithSums
 from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
 from trusscheck.audit.scope import Scope, in_time, is_far
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.domains import span_of
-from trusscheck.exact.forms import ClosedForm
-from trusscheck.exact.identity import PATIENCE, first_failure
+from trusscheck.exact.forms import ClosedForm, settled
+from trusscheck.exact.identity import FEW_MISSES, PATIENCE, first_failure
 from trusscheck.exact.measures import Mechanism, measured_or_bounded
 from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point, Series
@@ -26,7 +26,6 @@ from trusscheck.study.knowledge import exact_value, known
 
 SAMPLED_SIZES = 4
 BOUNDED_DIGITS = 100
-SUMS_TRIED = 20  # counts at which sums that do not cancel are written out
 
 
 @dataclass(frozen=True)
@@ -144,8 +143,7 @@ def difference(formula: Formula, form: ClosedForm, at: Sequence[Number]) -> Numb
     series = formula.setting.series
     if isinstance(exact := form.value(at), Gap) or not series.covers(at):
         return fmpq(0)
-    positives = series.positives(at)
-    return each_part(formula.value(series.at(at)), lambda x: settle(x, positives)) - exact
+    return settled(formula.value(series.at(at)), series, at) - exact
 
 
 def witness_at(formula: Formula, series: Series, point: Point, sizes: Sizes) -> Witness | None:
@@ -272,7 +270,7 @@ def _beyond(formula: Formula, scope: Scope) -> Witness | None:
     series, form = scope.series, scope.form
     assert form is not None
     cells = [cell for cell, value in form.parts if not isinstance(value, Gap)]
-    patience = SUMS_TRIED if _has_sums(formula, scope) else PATIENCE
+    patience = FEW_MISSES if _has_sums(formula, scope) else PATIENCE
     point = first_failure(cells, lambda at: is_zero(difference(formula, form, at)), patience)
     if point is None:
         return None

@@ -84,7 +84,7 @@ def _general_difference(formula: Formula, form: ClosedForm) -> str | None:
 
 
 def form_text(form: ClosedForm) -> str:
-    shown = present_branch(form.branches[0], form.series)
+    shown = present_branch(form.branches[0], form)
     # The lengths are written out, since their letters may mean others in the source.
     return as_text(one_fraction(inlined(shown.formula, {**shown.coefficients, **shown.lengths})))
 

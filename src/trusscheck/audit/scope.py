@@ -13,7 +13,7 @@ from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.identity import first_failure
 from trusscheck.exact.samples import ABSENT, MECHANISM, Gap, sample
 from trusscheck.exact.statics import Statics
-from trusscheck.model.cells import by_size, grid
+from trusscheck.model.cells import Cell, by_size, grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
 from trusscheck.study.knowledge import Knowledge, known
@@ -139,6 +139,12 @@ def _admitted(series: Series, point: Point) -> bool:
 def _raise_if_absent(value: object) -> None:
     if isinstance(value, Gap) and value.error:
         raise copy(value.error)  # the original is remembered, and must not gain a place
+
+
+def covered_cells(series: Series, form: ClosedForm) -> list[Cell]:
+    """Those of a form that the claim covers, in whole or in part."""
+    cells = (part.cell for part in form.parts)
+    return [x for x in cells if first_failure([x], lambda at: not series.covers(at)) is not None]
 
 
 def _first_gaps(series: Series, form: ClosedForm) -> list[Point]:

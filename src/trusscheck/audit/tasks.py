@@ -118,7 +118,7 @@ def _refuse_if_misread(claim: Claim, options: Options) -> None:
 def _derived(entry: Entry, options: Options) -> Derived:
     try:
         with located(f"derived '{entry.id}'", file=entry.file):
-            found = derivation(entry.series)
+            found = derivation(entry.series, forces=True)
             points = tuple(rigid_points(entry.series))
             checked = survey(entry.series, points, options, frozenset(points))
     except (Undecided, Mechanism) as error:

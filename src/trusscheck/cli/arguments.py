@@ -34,6 +34,13 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME",
         "help": "a new symbol, as --symbol L --let 'a=L/(2n)'",
     },
+    "--if": {
+        "dest": "conditions",
+        "action": "append",
+        "default": [],
+        "metavar": "CONDITION",
+        "help": "narrow the counts or the sizes, as 'n >= 2'",
+    },
     "--seed": {"type": int, "default": 0, "metavar": "N", "help": "seed of the FEM draws"},
     "--examples": {
         "type": int,
@@ -55,6 +62,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--json": {"action": "store_true", "help": "print JSON and nothing else"},
 }
 TRUSS = ("--load", "--measure", "--let")
+SERIES = ("--index", "--symbol", "--if", "--time-limit")
 FEM = ("--seed", "--examples", "--solver", "--time-limit")
 
 
@@ -94,20 +102,13 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         *TRUSS,
         "--index",
         "--symbol",
+        "--if",
         *FEM,
         "--json",
         model=True,
     )
     add("formula", metavar="FORMULA", help="as it is printed, in quotes")
     add("--tolerance", metavar="SHARE", help="allow this much in its coefficients, as 0.5%%")
-    add(
-        "--if",
-        dest="conditions",
-        action="append",
-        default=[],
-        metavar="CONDITION",
-        help="narrow the claim, as 'n >= 2'",
-    )
 
     command(
         "solve",
@@ -123,13 +124,18 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         "derive",
         "the closed form for any count",
         *TRUSS,
-        "--index",
-        "--symbol",
-        "--time-limit",
+        *SERIES,
         "--json",
         model=True,
     )
     add("--latex", action="store_true", help="print the formula as LaTeX")
+    add("--forces", action="store_true", help="print the force in every bar too")
+
+    add = command("prove", "write a certificate for the closed form", *TRUSS, *SERIES, model=True)
+    add("--out", type=Path, metavar="FILE", help="the certificate (standard output)")
+
+    add = command("verify", "check a certificate, with no search", "--time-limit", "--json")
+    add("file", type=Path, metavar="FILE", help="a certificate that `prove` wrote")
 
     add = command("draw", "draw a truss as SVG, PNG or PDF", *TRUSS, model=True)
     add("--kind", choices=("scheme", "forces", "deformed", "mechanism"), default="scheme")

@@ -40,14 +40,11 @@ def _audit(given: Namespace) -> int:
 
 
 def _check(given: Namespace) -> int:
-    parts = [f"({text})" if len(given.conditions) > 1 else text for text in given.conditions]
-    condition = " and ".join(parts) if parts else None
-    names = {"indices": given.index, "symbols": given.symbol, "condition": condition}
     result = api.check(
         given.model,
         given.formula,
         **_truss(given),
-        **names,
+        **_names(given),
         **_fem(given),
         tolerance=given.tolerance,
     )
@@ -72,15 +69,38 @@ def _solve(given: Namespace) -> int:
 
 
 def _derive(given: Namespace) -> int:
-    names = {"indices": given.index, "symbols": given.symbol}
+    asked = {**_truss(given), **_names(given), "forces": given.forces or given.json}
     with _no_answer(given, "formula"):
-        found = api.derive(given.model, **_truss(given), **names, time_limit=given.time_limit)
+        found = api.derive(given.model, **asked, time_limit=given.time_limit)
     if given.json:
         print(data.dumps(data.derivation_json(found)), end="")
     elif given.latex:
         print(found.latex, *(f"% {remark}" for remark in found.remarks()), sep="\n")
+        for table in found.forces:
+            print(f"\n{table.latex}")
     else:
         print(found)
+    if given.forces and not found.forces:
+        _warn("no table of forces: it needs a proof, a load, and few redundant bars")
+    return 0
+
+
+def _prove(given: Namespace) -> int:
+    asked = {**_truss(given), **_names(given), "time_limit": given.time_limit}
+    found = api.prove(given.model, given.out, **asked)
+    print(visible(f"{found}\nWrote {given.out}") if given.out else found.text.rstrip())
+    return 0
+
+
+def _verify(given: Namespace) -> int:
+    try:
+        found = api.verify(given.file, time_limit=given.time_limit)
+    except (api.Rejected, Undecided) as error:
+        verdict = "is not checked" if isinstance(error, Undecided) else "does not hold"
+        refusal = data.dumps({"holds": False, "reason": str(error)}).rstrip()
+        print(refusal if given.json else visible(f"The certificate {verdict}: {error}"))
+        return 1
+    print(data.dumps(data.certificate_json(found)).rstrip() if given.json else visible(str(found)))
     return 0
 
 
@@ -169,6 +189,12 @@ def _truss(given: Namespace) -> dict[str, Any]:
     return {"load": given.load, "measure": given.measure, "let": let}
 
 
+def _names(given: Namespace) -> dict[str, Any]:
+    parts = [f"({text})" if len(given.conditions) > 1 else text for text in given.conditions]
+    condition = " and ".join(parts) if parts else None
+    return {"indices": given.index, "symbols": given.symbol, "condition": condition}
+
+
 def _fem(given: Namespace) -> dict[str, Any]:
     _look_here([given.solver])
     return {key: getattr(given, key) for key in ("seed", "examples", "solver", "time_limit")}
@@ -200,6 +226,8 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "check": _check,
     "solve": _solve,
     "derive": _derive,
+    "prove": _prove,
+    "verify": _verify,
     "draw": _draw,
     "compare": _compare,
     "export": _export,

@@ -61,7 +61,9 @@ def rule_for(form: ClosedForm, chosen: Sequence[Cell]) -> CountRule:
     clauses: list[Clause] = []
     for clause in inside:
         if not any(_contains(wide, clause) for wide in clauses):
-            clauses.append(_widened(clause, inside, outside, cycle))
+            # A bound is moved out only to take in cells that no clause has yet.
+            left = [x for x in inside if not any(_contains(wide, x) for wide in clauses)]
+            clauses.append(_widened(clause, left, outside, cycle))
     clauses.sort(key=lambda clause: [(x.high, x.residue, x.low) for x in clause.values()])
     return _joined("or", [_clause_rule(clause, form.series.indices) for clause in clauses])
 
@@ -123,11 +125,11 @@ def _widened(clause: Clause, inside: list[Clause], outside: list[Clause], cycle:
         moduli = [modulus for modulus in range(1, whole + 1) if whole % modulus == 0]
         loosen(own, (Span(-inf, inf, modulus, span.residue) for modulus in moduli))
         loosen(own, (clause[own]._replace(modulus=modulus) for modulus in moduli))
-        lows = sorted({-inf, *(x[own].low for x in inside if x[own].low < clause[own].low)})
-        loosen(own, (clause[own]._replace(low=low) for low in lows))
-        highs = sorted({inf, *(x[own].high for x in inside if x[own].high > clause[own].high)})
-        loosen(own, (clause[own]._replace(high=high) for high in reversed(highs)))
-        if span.low == span.high == clause[own].high == 1 and sum(map(abs, own)) == 1:
+        lows = sorted({x[own].low for x in inside if x[own].low < clause[own].low})
+        loosen(own, (clause[own]._replace(low=low) for low in (-inf, *lows)))
+        highs = sorted({x[own].high for x in inside if x[own].high > clause[own].high})
+        loosen(own, (clause[own]._replace(high=high) for high in (inf, *reversed(highs))))
+        if clause[own].high == span.low == 1 and sum(own) == sum(map(abs, own)) == 1:
             clause[own] = span  # n = 1 is plainer than n ≤ 1
     return {
         own: x._replace(residue=x.residue % (x.modulus or 1) if x.modulus else x.residue)

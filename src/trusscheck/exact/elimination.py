@@ -65,8 +65,8 @@ class Echelon:
         return len(self._pivots)
 
     @property
-    def determinant(self) -> Number:
-        """Of a regular square matrix, but for its sign."""
+    def pivot_product(self) -> Number:
+        """The determinant of a regular square matrix, but for its sign."""
         return 1 / product(inverse for _, _, inverse in self._pivots)
 
     def solve(self, right: Mapping[int, Number]) -> Sparse:
@@ -101,6 +101,15 @@ class Echelon:
             if rest:
                 known[pivot] = rest * inverse
         return known
+
+
+def determinant(rows: Sequence[Sequence[Number]]) -> Number:
+    """Of a small matrix, with no division."""
+    total: Number = fmpq(not rows)
+    for place, row in enumerate(rows):
+        minor = [other[1:] for other in (*rows[:place], *rows[place + 1 :])]
+        total += (-1) ** place * row[0] * determinant(minor) if row[0] else 0
+    return total
 
 
 def transposed(vectors: Sequence[Mapping[int, Number]], height: int) -> list[Sparse]:

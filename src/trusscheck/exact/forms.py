@@ -11,9 +11,18 @@ from flint import fmpq
 
 from trusscheck.algebra.functions import floor
 from trusscheck.algebra.radicals import sign, weak_sign
-from trusscheck.algebra.rewriting import settle, substitute
+from trusscheck.algebra.rewriting import expand, settle, substitute
 from trusscheck.algebra.sums import each_part
-from trusscheck.algebra.surd import Intractable, Number, Undefined, Unsettled, generators, is_zero
+from trusscheck.algebra.surd import (
+    NO_ROOTS,
+    Intractable,
+    Number,
+    Surd,
+    Undefined,
+    Unsettled,
+    generators,
+    is_zero,
+)
 from trusscheck.exact.samples import Gap, Sample
 from trusscheck.model.cells import Cell, by_size
 from trusscheck.model.series import Point, Series
@@ -37,6 +46,7 @@ class Branch:
 class ClosedForm:
     series: Series
     parts: tuple[Part, ...]
+    divisors: tuple[Number, ...] = ()  # determinants that the force method has divided by
 
     def part_at(self, point: Point) -> Part:
         single = self._singles.get(point)
@@ -49,8 +59,8 @@ class ClosedForm:
     def value(self, at: Sequence[Number]) -> Sample:
         """At whole indices, or at indices in counters that keep within one part."""
         at = [fmpq(index) if isinstance(index, int) else index for index in at]
-        first = (substitute(index, dict.fromkeys(generators(index), 0)) for index in at)
-        cell, value = self.part_at(tuple(int(str(index)) for index in first))
+        first: list[fmpq] = [expand(index)[NO_ROOTS, ()] for index in at]
+        cell, value = self.part_at(tuple(map(int, first)))
         if any(map(generators, at)):
             _require_within(cell, at)
         return value if isinstance(value, Gap) else value_at(value, self.series, at)
@@ -78,8 +88,16 @@ class ClosedForm:
 
 
 def value_at(value: Number, series: Series, at: Sequence[Number]) -> Number:
-    indices, positives = series.at(at, {}), series.positives(at)
-    return each_part(value, lambda part: settle(substitute(part, indices), positives))
+    indices = series.at(at, {})
+    return settled(each_part(value, lambda part: substitute(part, indices)), series, at)
+
+
+def settled(value: Number, series: Series, at: Sequence[Number]) -> Number:
+    """With each absolute value opened that the series' conditions allow to be."""
+    if isinstance(value, Surd | fmpq) and not any(x.inside for x in getattr(value, "roots", ())):
+        return value
+    positives = series.positives(at)
+    return each_part(value, lambda part: settle(part, positives))
 
 
 def residues_of(point: Sequence[int], period: Point) -> Point:

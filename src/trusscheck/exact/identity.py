@@ -19,6 +19,7 @@ from trusscheck.model.series import Point
 Statement = Callable[[Sequence[Number]], bool]  # of the indices, as numbers or in counters
 
 MOST_CELLS = 5_000
+FEW_MISSES = 20
 PATIENCE = 400  # with cells that are no identity, and yet hold at their first count
 
 

@@ -1,6 +1,9 @@
 """The exact value of a measure, and the fields that drawings and exports show."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from flint import fmpq
 
@@ -59,6 +62,13 @@ def measured(case: Case, *, bounds: bool = False) -> Number:
     return _response(case, rigid_statics(case.truss, bounds=bounds))
 
 
+def divisors(truss: Truss) -> Iterator[Number]:
+    """The determinant that the force method divides by, if the truss has redundant bars."""
+    with suppress(Intractable):
+        if (statics := Statics(truss)).redundancy:
+            yield statics.flexibility.pivot_product
+
+
 def carries(truss: Truss, forces: Forces) -> bool:
     """Whether the forces do no work in any motion, so that the bars can balance them."""
     return all(
@@ -78,13 +88,13 @@ def measured_on_mechanism(case: Case) -> Number | None:
 def _response(case: Case, statics: Statics) -> Number:
     match case.measure:
         case Displacement(joint, along):
-            virtual = statics.balancing({joint: along})
-            return statics.work(statics.state(case.forces), virtual) / statics.length(along)
+            work = partial(statics.work, virtual=statics.balancing({joint: along}))
+            return statics.response(case.forces, work) / statics.length(along)
         case BarForce(bar):
-            return statics.bar_force(statics.state(case.forces), bar)
+            return statics.response(case.forces, partial(statics.bar_force, bar=bar))
         case Reaction(joint, along):
-            reaction = statics.reaction(statics.state(case.forces), joint)
-            return dot(reaction, along) / statics.length(along)
+            total = statics.response(case.forces, lambda x: dot(statics.reaction(x, joint), along))
+            return total / statics.length(along)
         case DunkerleySum(joints, along):
             virtuals = (statics.balancing({joint: along}) for joint in joints)
             own = (statics.work(statics.fitted(virtual), virtual) for virtual in virtuals)

@@ -1,31 +1,41 @@
 """Write an exact value the way the papers do: P(C1 a³ + C2 c³ + C3 h³)/(2h² EF)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import count, islice, product
 
 from flint import fmpq
 
-from trusscheck.algebra.rewriting import denominator, expand, leading_coefficient, term_value
+from trusscheck.algebra.radicals import weak_sign
+from trusscheck.algebra.rewriting import (
+    denominator,
+    expand,
+    factors,
+    leading_coefficient,
+    term_value,
+)
 from trusscheck.algebra.rings import PI, Monomial
 from trusscheck.algebra.surd import (
     NO_ROOTS,
     Number,
     Root,
     Surd,
+    from_roots,
     generators,
     is_constant,
     normal,
+    shared_factor,
     symbol,
 )
-from trusscheck.exact.forms import Branch
+from trusscheck.exact.forms import Branch, ClosedForm
 from trusscheck.exact.waves import combined
-from trusscheck.model.series import Series
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
 from trusscheck.notation.writing import factored, quotient, root_tree, written
+
+DIVISOR = "~divisor"
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,8 @@ class Presentation:
         return tree.inlined(self.formula, {**self.coefficients, **self.lengths})
 
 
-def present_branch(branch: Branch, series: Series) -> Presentation:
+def present_branch(branch: Branch, form: ClosedForm) -> Presentation:
+    series = form.series
     value, waves = combined(branch, series)
     cells = (cell for cell in branch.cells if len(cell.steps) == len(branch.cells[0].steps))
     points = [
@@ -47,8 +58,7 @@ def present_branch(branch: Branch, series: Series) -> Presentation:
         for cell in islice(cells, 24)
         for counters in product(*(range(min(5, most or 5) + 1) for most in cell.most))
     ]
-    taken = {*series.symbols, *series.family.symbols, *series.family.counts}
-    return present(value, taken, {*series.indices}, waves, points)
+    return present(value, series.letters, {*series.indices}, waves, points, form.divisors)
 
 
 def present(
@@ -57,13 +67,22 @@ def present(
     indices: set[str] | None = None,
     waves: Mapping[str, Node] | None = None,
     points: Sequence[Mapping[str, Number]] = ({},),
+    divisors: Iterable[Number] = (),
 ) -> Presentation:
-    """`points` are values of the indices, at which the coefficients are made whole numbers."""
+    """`points` are values of the indices, at which the coefficients are made whole numbers.
+
+    `divisors` may stand below the line with their roots, where that avoids a false pole.
+    """
     waves = waves or {}
     counting = {*(indices or ()), *waves}
     taken = {*(taken or ()), *generators(value)}
     if is_constant(value):
         return Presentation(written(value), {}, {})
+    for divisor in divisors if _doubtful_factors(value) else ():
+        above, stand_ins = without_false_poles(value * divisor, divisor)
+        if len(_doubtful_factors(above)) < len(_doubtful_factors(value)):
+            value, waves = above, {**waves, **stand_ins}
+            break
     value, lengths = _with_named_lengths(value, taken, waves)
     terms = _by_sizes(value * denominator(value), counting)
     shared = _shared_powers([powers for _, powers in terms])
@@ -85,6 +104,26 @@ def present(
     )
     above = [*summands, *above] if len(summands) == 1 else [*above, tree.plus(summands)]
     return Presentation(quotient(constant, above, below), coefficients, lengths)
+
+
+def without_false_poles(above: Number, below: Number) -> tuple[Number, dict[str, Node]]:
+    """A quotient with a stand-in for its divisor, which keeps its roots.
+
+    Clearing the roots from 1/(x + √2 y) would give (x - √2 y)/(x² - 2y²), which is 0/0 at x = √2 y.
+    """
+    if not isinstance(below, Surd) or len(below.parts) == 1:
+        return above / below, {}
+    outside = (
+        shared_factor(below) / denominator(below) * from_roots(frozenset.intersection(*below.parts))
+    )
+    outside *= reduce(fmpq.gcd, expand(below / outside).values()) * (
+        weak_sign(below / outside) or 1
+    )
+    return above / outside / symbol(DIVISOR), {DIVISOR: written(below / outside)}
+
+
+def _doubtful_factors(value: Number) -> list[Number]:
+    return [factor for factor, _ in factors(denominator(value))[1] if not weak_sign(factor)]
 
 
 def coefficient_tree(value: Number, waves: Mapping[str, Node]) -> Node:

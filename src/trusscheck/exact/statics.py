@@ -6,7 +6,7 @@ coordinates on an axis are multiples of one size, that size is divided out, and 
 elimination runs in rationals.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property, lru_cache
 from typing import TypeAlias
 
@@ -71,11 +71,14 @@ class Statics:
 
     def fitted(self, state: State) -> State:
         """The state plus the self-stress that makes the stretched bars fit together."""
-        if not self.redundancy:
-            return state
-        stresses, flexibility = self._self_stresses
-        gaps = {i: -self.work(state, [(fmpq(1), stress)]) for i, stress in enumerate(stresses)}
-        return state + [(amount, stresses[i]) for i, amount in flexibility.solve(gaps).items()]
+        gaps = {i: -self.work(state, stress) for i, stress in enumerate(self.stresses)}
+        amounts = self.flexibility.solve(gaps) if any(gaps.values()) else {}
+        return state + [(amount, self.stresses[i][0][1]) for i, amount in amounts.items()]
+
+    def response(self, forces: Forces, reading: Callable[[State], Number]) -> Number:
+        """A linear reading of the state. One that no self-stress changes needs no fitting."""
+        state = self.balancing(forces)
+        return reading(self.fitted(state) if any(map(reading, self.stresses)) else state)
 
     def work(self, real: State, virtual: State) -> Number:
         """The Maxwell-Mohr sum."""
@@ -143,18 +146,24 @@ class Statics:
         ]
 
     @cached_property
-    def _self_stresses(self) -> tuple[list[Sparse], Echelon]:
-        stresses = self._echelon.null_space()
+    def stresses(self) -> list[State]:
+        """Independent states that are in equilibrium with no load."""
+        return [[(fmpq(1), stress)] for stress in self._echelon.null_space()]
+
+    @cached_property
+    def flexibility(self) -> Echelon:
+        """The work of each self-stress on each."""
+        stresses = self.stresses
         rows: list[Sparse] = [{} for _ in stresses]
         for i, first in enumerate(stresses):
             for j, second in enumerate(stresses[: i + 1]):
-                if entry := self._overlap(first, second):
+                if entry := self.work(first, second):
                     rows[i][j] = rows[j][i] = entry
         surds = (entry for row in rows for entry in row.values() if isinstance(entry, Surd))
         roots = NO_ROOTS.union(*(entry.roots for entry in surds))
         if len(stresses) * 4 ** len(roots) > MOST_REDUNDANT_WORK:
             raise Intractable("the redundant bars have too many different lengths")
-        return stresses, Echelon(rows, len(rows))
+        return Echelon(rows, len(rows))
 
     def _overlap(self, first: Sparse, second: Sparse) -> Number:
         # Rods of one length and stiffness are summed first: a long truss has few kinds.

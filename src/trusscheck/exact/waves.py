@@ -18,8 +18,7 @@ from trusscheck.notation.writing import with_named_sums
 def combined(branch: Branch, series: Series) -> tuple[Number, dict[str, Node]]:
     """One value for the branch, and the periodic term or the sum that each stand-in means."""
     sums: dict[Node, str] = {}
-    taken = {*series.indices, *series.symbols, *series.family.counts, *series.family.symbols}
-    pieces = {own: with_named_sums(x, sums, taken) for own, x in branch.pieces.items()}
+    pieces = {own: with_named_sums(x, sums, series.letters) for own, x in branch.pieces.items()}
     stand_ins = {name: node for node, name in sums.items()}
     if len(values := unique(pieces.values())) == 1:
         return values[0], stand_ins

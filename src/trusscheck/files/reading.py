@@ -14,8 +14,11 @@ _NUMBER_LIST = re.compile(r"^[^#\n]{0,400}?\b(?i:terms|recurrence) *= *\[([-+\d\
 
 
 def read_table(path: Path) -> dict[str, Any]:
+    return table_of(read_text(path))
+
+
+def table_of(text: str) -> dict[str, Any]:
     """Decimals stay text, so that they stay exact and keep their printed digits."""
-    text = read_text(path)
     _refuse_split_numbers(text)
     try:
         return _loads(text)

@@ -82,6 +82,11 @@ class Series:
             **dict(zip(self.indices, indices, strict=True)),
         }
 
+    @property
+    def letters(self) -> set[str]:
+        """The names that are taken."""
+        return {*self.indices, *self.symbols, *self.family.counts, *self.family.symbols}
+
     def generators(self, counters: tuple[str, ...]) -> dict[str, Number]:
         """The free symbols and the given counters in one ring, where they combine quickly."""
         return _symbols(self.symbols + counters, self.angles)

@@ -4,14 +4,17 @@ The counts are divided into cases. In one case, each rule's range is divided int
 every index is linear in the variables below. docs/proofs.md explains the argument.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from operator import add, sub
 from typing import NamedTuple
 
+from flint import fmpq
+
 from trusscheck.algebra.surd import Number
 from trusscheck.model.cells import Cell
+from trusscheck.model.truss import Vector
 
 # The case's counters, the step of a moving mass, and the step along a piece. All run from 0.
 VARIABLES = ("#0", "#1", "#2", "#mass", "#piece")
@@ -51,6 +54,12 @@ class Affine(tuple[int, ...]):
 
     def __mul__(self, factor: int) -> "Affine":  # type: ignore[override]
         return self if factor == 1 else Affine([part * factor for part in self])
+
+    def value(self, variables: Sequence[Number]) -> Number:
+        total: Number = fmpq(self[-1])
+        for variable, slope in zip(variables, self, strict=False):
+            total += variable * slope if slope else 0
+        return total
 
     def divided(self, divisor: int) -> "Affine | None":
         """None unless every part is a multiple of the divisor."""
@@ -98,6 +107,8 @@ class Piece:
     forces: tuple[Mapping[str, Number], ...] = field(default=(), hash=False)
     # For several masses: the truss under a unit force on the one at the step MASS.
     sheet: "Sheet | None" = None
+    # Of a mechanism's joints, and then of their mirror images.
+    velocities: tuple[Vector, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,11 +116,14 @@ class Sheet:
     pieces: tuple[Piece, ...] = ()
     seeds: tuple[Seed, ...] = ()
     stresses: int = 0  # columns that are in equilibrium with no load
+    # For a mechanism: one more support rod that would make it rigid, and the forces in that rod.
+    brace: tuple[Seed, Mapping[str, Number]] | None = field(default=None, hash=False)
 
 
 class Kind(StrEnum):
     VALUE = "value"
     MECHANISM = "mechanism"
+    MOTION = "motion"  # a mechanism that can move in just one way, with its velocities
     OPEN = "open"  # nothing is claimed
 
 

@@ -41,8 +41,9 @@ class Proof:
         return any(checked.special for _, checked in self.cases)
 
 
-def prove(series: Series) -> Proof:
-    search, pending = Search(series), [Cell.everything(len(series.indices))]
+def prove(series: Series, *, moving: bool = False) -> Proof:
+    """With `moving`, each mechanism must have just one motion, and its velocities are found."""
+    search, pending = Search(series, moving), [Cell.everything(len(series.indices))]
     done: list[tuple[Case, Checked]] = []
     doubts = 0
     try:

@@ -89,7 +89,16 @@ class Audit(found.Findings):
         return f"<Audit of {wording.tally(self)}{errors}>"
 
     def _repr_html_(self) -> str:
-        columns = ["file", "id", "verdict", "strength", "edit", "reason", "counter_example"]
+        columns = [
+            "file",
+            "id",
+            "verdict",
+            "proved",
+            "strength",
+            "edit",
+            "reason",
+            "counter_example",
+        ]
         table = self.to_dataframe()[columns].sort_values(
             "verdict", key=lambda v: v == "match", kind="stable"
         )

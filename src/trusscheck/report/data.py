@@ -7,8 +7,10 @@ from typing import Any
 
 from trusscheck.audit.results import CounterExample, Derived, Findings, Outcome, Result
 from trusscheck.notation.printing import as_python
+from trusscheck.proof.verifying import Certificate
 from trusscheck.report import wording
 from trusscheck.study.accuracy import Accuracy
+from trusscheck.study.bar_forces import ForceTable
 from trusscheck.study.curves import Comparison
 from trusscheck.study.derivation import Derivation
 from trusscheck.study.solution import Solution
@@ -56,6 +58,7 @@ def derivation_json(derived: Derivation) -> dict[str, Any]:
         "evidence": derived.evidence,
         "proved": derived.proved,
         "proof": derived.proof,
+        "forces": list(map(_forces, derived.forces)),
         "recurrences": {
             name: list(map(asdict, found)) for name, found in derived.recurrences.items()
         },
@@ -67,6 +70,28 @@ def derivation_json(derived: Derivation) -> dict[str, Any]:
         },
         "frequencies": [{"counts": counts, **asdict(row)} for counts, row in derived.frequencies],
     }
+
+
+def certificate_json(certificate: Certificate) -> dict[str, Any]:
+    result = {"formula": certificate.formula, "if": certificate.condition}
+    return {"holds": True, **result, "mechanisms": certificate.mechanisms}
+
+
+def _forces(table: ForceTable) -> dict[str, Any]:
+    rows = [
+        {
+            "bar": row.ends,
+            "fixed": row.fixed,
+            "variable": row.variable or None,
+            "first": as_python(row.first),
+            "last": as_python(row.last),
+            "step": row.step,
+            **{column: as_python(force) for column, force in row.forces.items()},
+        }
+        for row in table.rows
+    ]
+    amounts = {name: as_python(amount) for name, amount in table.redundant.items()}
+    return {"if": table.counts.condition, "rows": rows, "let": amounts, "latex": table.latex}
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:

@@ -31,6 +31,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
 def audit_markdown(findings: Findings) -> str:
     options = findings.options
     lines = ["# Audit", "", f"{wording.tally(findings)}.", ""]
+    lines += [f"{proofs}.", ""] if (proofs := wording.proof_tally(findings)) else []
     lines += [f"FEM draws: seed {options.seed}, {options.examples} for each claim.", ""]
     if findings.errors:
         lines += ["## Bad input", "", *(f"- {text(error)}" for error in findings.errors), ""]
@@ -109,11 +110,21 @@ def _claims(results: Sequence[Result]) -> Iterator[str]:
         about = [text(line) for line in (source.citation, source.our_copy) if line]
         yield from (f"### {text(file)}", "", *(f"{line}\n" for line in about))
         yield from table(
-            ["Claim", "Verdict", "Read as", "Layout", "Exact check", "FEM check", "Remarks"],
+            [
+                "Claim",
+                "Verdict",
+                "Shown",
+                "Read as",
+                "Layout",
+                "Exact check",
+                "FEM check",
+                "Remarks",
+            ],
             (
                 [
                     r.id,
                     r.verdict,
+                    wording.standing(r),
                     "; ".join(wording.statement_lines(r.claim)),
                     f"{r.claim.table.model}, {r.claim.series.family.layout}",
                     r.coverage,
@@ -129,7 +140,12 @@ def _claims(results: Sequence[Result]) -> Iterator[str]:
 def _remarks(result: Result) -> str:
     table = result.claim.table
     doubt = table.doubt and f"In doubt: {table.doubt}"
-    return " — ".join(filter(None, [wording.headline(result), doubt, table.note]))
+    return " — ".join(
+        filter(
+            None,
+            [wording.headline(result), "" if result.proved else result.proof, doubt, table.note],
+        )
+    )
 
 
 def _comparison(comparison: Comparison) -> Iterator[str]:

@@ -105,6 +105,7 @@ def audit_html(findings: Findings) -> str:
         wording=wording,
         printed=_printed,
         derived_rows=_derived_rows,
+        math=_math,
     )
     return visible(page)
 

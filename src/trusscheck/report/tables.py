@@ -33,6 +33,8 @@ COLUMNS = [
     "our_copy",
     "holds_with",
     "right_entries",
+    "proved",
+    "proof",
 ]
 
 
@@ -76,6 +78,8 @@ def _row(result: Result) -> dict[str, str]:
         "our_copy": claim.source.our_copy,
         "holds_with": _listed(result.holds_with or {}, " → "),
         "right_entries": _listed(result.right_entries, " = "),
+        "proved": "yes" if result.proved else "no",
+        "proof": result.proof,
     }
 
 

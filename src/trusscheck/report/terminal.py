@@ -61,6 +61,8 @@ def show_audit(findings: Findings) -> None:
         )
         console.print(_plain("\n".join(f"  {line}" for line in lines) + "\n"))
     if findings.results:
+        if len(findings.results) > FEW and (proofs := wording.proof_tally(findings)):
+            console.print(_plain(proofs))
         known = sum(result.ok and result.verdict != "match" for result in findings.results)
         console.print(Text(wording.tally(findings) + f" ({known} expected)" * bool(known), "bold"))
 
@@ -89,8 +91,11 @@ def _verdict(result: Result) -> Text:
 
 
 def _show_in_full(console: Console, result: Result) -> None:
+    standing = f": {wording.standing(result)}" if result.verdict == "match" else ""
     console.print(
-        Text.assemble(_verdict(result), " ", (visible(wording.label(result.claim)), "bold"))
+        Text.assemble(
+            _verdict(result), " ", (visible(wording.label(result.claim)), "bold"), standing
+        )
     )
     grid = Table.grid(padding=(0, 2), pad_edge=True)
     grid.add_column(style="dim", no_wrap=True)
@@ -107,7 +112,7 @@ def _claims_table(results: Sequence[Result]) -> Table:
         table.add_row(
             _plain(wording.label(result.claim)),
             _verdict(result),
-            result.strength or "",
+            wording.standing(result),
             _plain(f"{fem.draws} × {fem.solver or 'floats'}" if fem else ""),
         )
     return table

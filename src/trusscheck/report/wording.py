@@ -89,6 +89,21 @@ def tally(findings: Findings) -> str:
     return f"{total} claim{'s' * (total != 1)}{': ' if counts else ''}{counts}"
 
 
+def standing(outcome: Outcome) -> str:
+    """At a glance: whether a match is proved, or is evidence of some strength."""
+    if outcome.proved:
+        return "proved"
+    return f"evidence ({outcome.strength})" if outcome.strength else ""
+
+
+def proof_tally(findings: Findings) -> str:
+    matches = [result for result in findings.results if result.verdict is Verdict.MATCH]
+    evidence = sum(not result.proved for result in matches)
+    return f"Of the matches, {len(matches) - evidence} proved and {evidence} on evidence" * bool(
+        matches
+    )
+
+
 def label(entry: Entry) -> str:
     return f"{entry.file.rpartition('/')[2].removesuffix('.toml')}/{entry.id}"
 
@@ -179,6 +194,7 @@ def facts(result: Result) -> Iterator[tuple[str, list[str]]]:
         "Derived": [*derived_lines(derived), *derived.remarks()] if derived else [],
         "Right": [result.right or ""] * (not corrected and (not derived or claim.kind == "value")),
         "Exact check": [result.coverage],
+        "Proof": [result.proof],
         "FEM check": [result.fem.text if result.fem else ""],
         "Warning": warnings(claim),
         "Layout": [layout(claim)],

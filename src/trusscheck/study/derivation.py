@@ -1,7 +1,7 @@
 """A closed form with all that is said about it: recurrences, mechanisms, and the evidence."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,8 +10,8 @@ from typing import Any
 from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, rule_for
-from trusscheck.exact.forms import ClosedForm
-from trusscheck.exact.identity import first_failure
+from trusscheck.exact.forms import ClosedForm, settled
+from trusscheck.exact.identity import FEW_MISSES, first_failure
 from trusscheck.exact.induction import REACHES, NoClosedForm
 from trusscheck.exact.measures import velocity_field
 from trusscheck.exact.presentation import Presentation, present_branch
@@ -27,6 +27,7 @@ from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_latex, as_python, as_text
 from trusscheck.notation.tree import Node, plus, times
 from trusscheck.notation.writing import written
+from trusscheck.study.bar_forces import ForceTable, force_tables
 from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import brief
 from trusscheck.study.frequency import Frequencies, frequencies
@@ -59,6 +60,8 @@ class Derivation:
     proved: bool = False
     proof: str = ""
     """What was proved, or why not."""
+    forces: tuple[ForceTable, ...] = ()
+    """The force in every bar, if it was asked for and is proved."""
 
     @property
     def formula(self) -> str:
@@ -103,6 +106,7 @@ class Derivation:
         lines += ["", *self.remarks()]
         if texts := [r.text(name) for name, found in self.recurrences.items() for r in found]:
             lines += ["", "Recurrences:", *(f"  {text}" for text in texts)]
+        lines += (f"\n{table}" for table in self.forces)
         if self.motion:
             lines += ["", f"Velocities at {self.motion.counts} (other joints rest):"]
             for joint, velocity in self.motion.velocities.items():
@@ -121,7 +125,7 @@ class Derivation:
 
 
 @lru_cache(maxsize=64)
-def summary(found: Knowledge) -> Derivation:
+def summary(found: Knowledge, *, forces: bool) -> Derivation:
     """What a report shows beside a claim."""
     form = found.form
     assert form is not None
@@ -136,45 +140,45 @@ def summary(found: Knowledge) -> Derivation:
         mechanism_rule(form),
         proved=found.proof is not None,
         proof=found.proof_text,
+        forces=tuple(force_tables(found)) if forces else (),
     )
 
 
 @lru_cache(maxsize=64)
 def _presented(form: ClosedForm) -> list[tuple[CountRule, Presentation]]:
-    return [(rule_for(form, own.cells), present_branch(own, form.series)) for own in form.branches]
+    return [(rule_for(form, own.cells), present_branch(own, form)) for own in form.branches]
 
 
 def _natural(words: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", words)]
 
 
-def whole_formula(form: ClosedForm, series: Series) -> Node | None:
-    """One formula for all the counts that the series covers. None where that cannot be written.
+def whole_formula(form: ClosedForm, cells: Collection[Cell]) -> Node | None:
+    """One formula for all these cells of a form. None where that cannot be written.
 
-    Each exception to the pattern is multiplied by a switch that is zero at every other count.
+    Where they have several formulas, each is multiplied by a switch that is zero at other counts.
     """
-
-    def is_covered(cells: Iterable[Cell]) -> bool:
-        return first_failure(cells, lambda at: not series.covers(at)) is not None
+    pairs = zip(form.branches, _presented(form), strict=True)
+    own = [shown for branch, shown in pairs if any(cell in cells for cell in branch.cells)]
+    if not own or any(cell in cells for cell in form.cells(UNKNOWN)):
+        return None
 
     def is_right(at: Sequence[Number]) -> bool:
-        return not series.covers(at) or is_zero(exactly(whole)(series.at(at)) - form.value(at))
+        series, exact = form.series, form.value(at)
+        return isinstance(exact, Gap) or is_zero(
+            settled(exactly(whole)(series.at(at)), series, at) - exact
+        )
 
     try:
-        pairs = zip(form.branches, _presented(form), strict=True)
-        own = [(branch, *shown) for branch, shown in pairs if is_covered(branch.cells)]
-        if not own or is_covered(form.cells(UNKNOWN)):
-            return None
-        names = Vocabulary(series.indices)
-        terms = [times([parse(rule.switch, names), shown.whole]) for _, rule, shown in own]
-        whole = plus(terms) if len(own) > 1 else own[0][2].whole
-        cells = [cell for branch, _, _ in own for cell in branch.cells]
-        return whole if len(own) == 1 or first_failure(cells, is_right) is None else None
+        names = Vocabulary(form.series.indices)
+        terms = (times([parse(rule.switch, names), shown.whole]) for rule, shown in own)
+        whole = plus(list(terms)) if len(own) > 1 else own[0][1].whole
+        return whole if first_failure(cells, is_right, patience=FEW_MISSES) is None else None
     except (Intractable, InputError):
         return None
 
 
-def derivation(series: Series) -> Derivation:
+def derivation(series: Series, *, forces: bool = False) -> Derivation:
     found = known(series)
     if (form := found.form) is None:
         raise NoClosedForm(f"no closed form was found: {found.evidence}{_rigidity(series)}")
@@ -189,7 +193,7 @@ def derivation(series: Series) -> Derivation:
         )
         faults = (copy(gap.error) for gap in gaps if isinstance(gap, Gap) and gap.error)
         raise next(faults, InputError(f"{series.family.name} has no truss at any large count"))
-    derived, main = summary(found), form.branches[0]
+    derived, main = summary(found, forces=forces), form.branches[0]
     shown = derived.presentation.coefficients
     rules = {name: recurrences(tree, main, series.indices) for name, tree in shown.items()}
     derived = replace(derived, recurrences=rules)

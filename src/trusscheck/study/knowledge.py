@@ -1,21 +1,27 @@
 """What is known of a series at all counts: a proof if one can be had, or else a fit."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
-from trusscheck.algebra.rewriting import substitute
-from trusscheck.algebra.sums import each_part, widened
-from trusscheck.algebra.surd import Intractable, Number, Undefined, symbols
+from trusscheck.algebra.counting import counters_in
+from trusscheck.algebra.rewriting import settle, substitute
+from trusscheck.algebra.rings import plain_name
+from trusscheck.algebra.sums import WithSums, each_part, widened
+from trusscheck.algebra.surd import Intractable, Number, Undefined, symbol, symbols
 from trusscheck.exact.domains import span_of
+from trusscheck.exact.elimination import determinant
 from trusscheck.exact.forms import ClosedForm, Part
 from trusscheck.exact.induction import NoClosedForm, induce
 from trusscheck.exact.samples import ABSENT, MECHANISM, Sample, sample
 from trusscheck.model.cells import Cell
 from trusscheck.model.series import Point, Series
-from trusscheck.proof.certificate import VARIABLES, Kind
+from trusscheck.proof.certificate import VARIABLES, Case, Kind
+from trusscheck.proof.checker.cases import Checked
 from trusscheck.proof.prover import Proof, Unproved, prove
 
+LARGEST_DETERMINANT = 5
 FARTHEST_SOLVED = 500  # of the counts at which an unfinished proof saw the rules change
 
 
@@ -50,11 +56,9 @@ def exact_value(series: Series, point: Point) -> Sample:
     return sample(series, point)
 
 
-def in_indices(value: Number, cell: Cell, series: Series) -> Number:
-    """A value in a cell's counters, written in the indices."""
-    indices = symbols(series.indices)
-    counters = dict(zip(VARIABLES, cell.counters_at(list(indices.values())), strict=False))
-    return each_part(value, lambda part: substitute(part, counters)) if counters else value
+def counters_in_indices(cell: Cell, series: Series) -> dict[str, Number]:
+    indices = list(symbols(series.indices).values())
+    return dict(zip(VARIABLES, cell.counters_at(indices), strict=False))
 
 
 @lru_cache(maxsize=64)
@@ -63,17 +67,41 @@ def _proved(series: Series) -> Knowledge | Unproved:
         if not series.indices:
             sample(series, ())  # one truss that is too hard to solve is too hard to certify
         proof = prove(series)
-        parts = [
-            Part(case.cell, in_indices(widened(checked.value.number), case.cell, series))
-            if checked.value
-            else Part(case.cell, MECHANISM if case.kind is Kind.MECHANISM else ABSENT)
-            for case, checked in proof.cases
-        ]
+        parts = tuple(Part(case.cell, _value(series, case, found)) for case, found in proof.cases)
+        divisors = tuple(x for own in reversed(proof.cases) for x in _divisors(series, *own))
     except Intractable as error:
         return Unproved(str(error))
     except Unproved as error:
         return error.with_traceback(None)
-    return Knowledge(ClosedForm(series, tuple(parts)), proof, _proof_text(proof))
+    return Knowledge(ClosedForm(series, parts, divisors), proof, _proof_text(proof))
+
+
+def _value(series: Series, case: Case, checked: Checked) -> Sample:
+    if checked.value is None:
+        return ABSENT if case.kind is Kind.OPEN else MECHANISM
+    counters = counters_in_indices(case.cell, series)
+    positives = [
+        substitute(x, _plain_counters(x))
+        for x in series.positives(case.cell.at(case.cell.counters))
+    ]
+    value = widened(checked.value.number)
+    return each_part(value, lambda part: substitute(settle(part, positives), counters))
+
+
+def _plain_counters(value: Number) -> dict[str, Number]:
+    """A proof's counters do not carry their bounds in their names."""
+    return {plain_name(name): symbol(plain_name(name)) for name in counters_in(value)}
+
+
+def _divisors(series: Series, case: Case, checked: Checked) -> Iterator[Number]:
+    works = checked.value and checked.value.works
+    if works and len(works) <= LARGEST_DETERMINANT:
+        own = determinant([row[:-1] for row in works])
+        yield from (
+            []
+            if isinstance(own, WithSums)
+            else [substitute(own, counters_in_indices(case.cell, series))]
+        )
 
 
 def _proof_text(proof: Proof) -> str:

@@ -8,7 +8,7 @@ from flint import arb
 from trusscheck.algebra.rewriting import settle
 from trusscheck.algebra.surd import Intractable, is_constant, to_float
 from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.measures import Mechanism, measured, measured_or_bounded
+from trusscheck.exact.measures import Mechanism, divisors, measured, measured_or_bounded
 from trusscheck.exact.presentation import Presentation, present
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Case, DunkerleySum
@@ -83,7 +83,11 @@ def solution(series: Series) -> Solution:
         hint = f"; give {', '.join(series.symbols)} values with --let" if series.symbols else ""
         raise Undecided(f"{error}{hint}") from None
     value = settle(value, series.positives(()))
-    shown = None if isinstance(value, arb) else present(value, {*series.family.symbols})
+    shown = (
+        None
+        if isinstance(value, arb)
+        else present(value, {*series.family.symbols}, divisors=divisors(case.truss))
+    )
     if not is_constant(value):
         return Solution(shown, None, None)
     few = isinstance(case.measure, DunkerleySum) and len(case.measure.joints) <= MOST_MASSES

@@ -56,9 +56,10 @@ def could_be_a_term(claim: Claim, point: Point) -> bool:
 
 def absent_term(claim: Claim, scope: Scope) -> InputError:
     point, term = scope.points[0], as_text(claim.formulas["coefficient_of"].tree)
+    value = spelt_out(exact_value(claim.series, point))
     return InputError(
         f"coefficient_of: the measure has no term in {term}; give the term with all its factors. "
-        f"At {claim.series.describe(point)} the measure is {spelt_out(exact_value(claim.series, point))}"
+        f"At {claim.series.describe(point)} the measure is {value}"
     )
 
 

@@ -17,7 +17,7 @@ from trusscheck.audit.generality import holds_elsewhere
 from trusscheck.audit.repair import Probe
 from trusscheck.audit.results import CounterExample, FemCheck, Options, Outcome, Verdict
 from trusscheck.audit.rounding import compare_rounded, explains, slack
-from trusscheck.audit.scope import Scope, is_far, scope_of, some_sizes
+from trusscheck.audit.scope import Scope, covered_cells, is_far, scope_of, some_sizes
 from trusscheck.audit.second_opinion import confirm_printed, confirm_value, printed_float, surveyed
 from trusscheck.audit.survey import SECOND_BUILD, TOLERANCE
 from trusscheck.errors import Undecided
@@ -79,7 +79,11 @@ def _accusation(formula: Formula, scope: Scope, witness: Witness, options: Optio
     confirm_printed(formula, point, sizes, witness.printed)
     confirmed = confirm_value(series, point, sizes, witness.exact, options, witness.printed)
     derived = common.derived(scope)
-    right = whole_formula(scope.form, series) if derived and scope.form else None
+    right = (
+        whole_formula(scope.form, covered_cells(series, scope.form))
+        if derived and scope.form
+        else None
+    )
     return Outcome(
         Verdict.MISMATCH,
         "the formula is wrong",

@@ -10,7 +10,7 @@ from trusscheck.audit.checks import common
 from trusscheck.audit.claims import Claim
 from trusscheck.audit.conventions import Convention, conventions
 from trusscheck.audit.formula import Formula
-from trusscheck.audit.results import CounterExample, Options, Outcome, Verdict
+from trusscheck.audit.results import CounterExample, Options, Outcome, Strength, Verdict
 from trusscheck.audit.scope import Scope, scope_of, some_sizes
 from trusscheck.audit.second_opinion import confirm_motion, confirm_rank, confirm_readings
 from trusscheck.errors import InputError, Undecided
@@ -24,6 +24,8 @@ from trusscheck.model.truss import Vector
 from trusscheck.notation.approximation import approximate, with_entries
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
+from trusscheck.proof.certificate import Kind
+from trusscheck.proof.prover import prove
 from trusscheck.study.knowledge import exact_value
 
 SECOND_OPINIONS = 12
@@ -128,11 +130,29 @@ def _with_speeds(claim: Claim, scope: Scope, outcome: Outcome) -> Outcome:
         is_tested |= all(map(any, zip(*field, strict=True)))
     if not is_tested:
         raise Undecided("no joint moves along one of the axes, so not all of speeds is tested")
+    if not (why_not := _unproved_speeds(claim)):
+        return replace(outcome, coverage=f"{outcome.coverage}; so are the speeds")
+    outcome = replace(outcome, proof=f"not proved: {why_not}")
+    outcome = replace(outcome, strength=Strength.COUNTS) if series.indices else outcome
     where = f" for {span_of(series.indices, scope.mechanisms)}" if series.indices else ""
     return replace(outcome, coverage=f"{outcome.coverage}; the speeds are exact{where}")
 
 
-def _gaps(speeds: Sequence[Formula], field: list[Vector], point: Point) -> list[Number]:
+def _unproved_speeds(claim: Claim) -> str:
+    """Why the speeds are not proved at every count that has a mechanism; "" if they are."""
+    try:
+        for case, checked in prove(claim.series, moving=True).cases:
+            if case.kind is Kind.MOTION and checked.truss:
+                field = [joints.velocity for joints in checked.truss.joints]
+                at = [checked.truss.names[index] for index in claim.series.indices]
+                if not all(map(is_zero, _gaps(claim.lists["speeds"], field, at))):
+                    return "the speeds are not plainly in proportion at large counts"
+    except Undecided as error:
+        return str(error)
+    return ""
+
+
+def _gaps(speeds: Sequence[Formula], field: list[Vector], point: Sequence[Number]) -> list[Number]:
     """All are zero if every joint that moves along an axis does so in the stated proportion."""
     if len(speeds) != len(field[0]):
         raise InputError(f"speeds needs {len(field[0])} entries, one for each axis")

@@ -8,13 +8,15 @@ from typing import NamedTuple
 from flint import fmpq, fmpz_mpoly_ctx
 
 from trusscheck.algebra.functions import bounded
+from trusscheck.algebra.rewriting import settle
+from trusscheck.algebra.sums import each_part
 from trusscheck.algebra.surd import Intractable, Number, Undefined, Unsettled, is_zero
 from trusscheck.limits import check_time
 from trusscheck.model.cells import Cell
 from trusscheck.model.series import Series
 from trusscheck.notation.tree import Node
 from trusscheck.proof.certificate import MASS, NAMES, VARIABLES, ZERO, Affine, Case, Kind
-from trusscheck.proof.checker.measures import Value, check_mechanism, value_of
+from trusscheck.proof.checker.measures import Value, check_mechanism, check_motion, value_of
 from trusscheck.proof.checker.region import Names, Region, Rejected, require
 from trusscheck.proof.checker.truss import Truss
 
@@ -22,12 +24,13 @@ from trusscheck.proof.checker.truss import Truss
 class Checked(NamedTuple):
     value: Value | None  # in the case's counters; None for a mechanism or an open case
     special: Sequence[Number] = ()  # the proof says nothing of sizes at which one of these is zero
+    truss: Truss | None = None
 
 
 def check_case(series: Series, case: Case) -> Checked:
     if case.kind is Kind.OPEN:
         return Checked(None)
-    with _rejecting():
+    with rejecting():
         region, names = setting(series, case.cell)
         for name, tree in series.lets.only([*series.family.counts, *series.family.symbols]).entries:
             names[name] = bounded(region.evaluate(tree, names))
@@ -36,10 +39,9 @@ def check_case(series: Series, case: Case) -> Checked:
         for name in series.family.symbols:
             require(region.may_be_positive(names[name]), f"{name} is not positive", names[name])
         truss = Truss(series.family, case.sheet, names, region)
-        if case.kind is Kind.MECHANISM:
-            check_mechanism(truss)
-            return Checked(None, region.special)
-        return Checked(value_of(series, truss), region.special)
+        check = {Kind.MECHANISM: check_mechanism, Kind.MOTION: check_motion}.get(case.kind)
+        value = check(truss) if check else value_of(series, truss)
+        return Checked(value, region.special, truss)
 
 
 def check_cover(cells: Sequence[Cell], dimensions: int) -> None:
@@ -77,15 +79,19 @@ def check_cover(cells: Sequence[Cell], dimensions: int) -> None:
 
 def holds(series: Series, cell: Cell, condition: Node) -> bool:
     """What a condition on the indices says, which must be the same all over the cell."""
-    with _rejecting():
+    with rejecting():
         region, names = setting(series, cell)
         return bool(region.evaluate(condition, names))
 
 
 def check_result(series: Series, cell: Cell, value: Value, formula: Node) -> None:
-    with _rejecting():
+    with rejecting():
         region, names = setting(series, cell)
-        require(is_zero(region.evaluate(formula, names) - value.number), "the value is another")
+        if not is_zero(gap := region.evaluate(formula, names) - value.number):
+            # The conditions on the sizes may open an absolute value.
+            positives = series.positives([names[index] for index in series.indices])
+            gap = each_part(gap, lambda part: settle(part, positives))
+        require(is_zero(gap), "the table gives another value than `formula`")
 
 
 def setting(series: Series, cell: Cell) -> tuple[Region, dict[str, Number]]:
@@ -101,7 +107,7 @@ def setting(series: Series, cell: Cell) -> tuple[Region, dict[str, Number]]:
 
 
 @contextmanager
-def _rejecting() -> Iterator[None]:
+def rejecting() -> Iterator[None]:
     try:
         yield
     except (Intractable, Undefined) as error:

@@ -7,22 +7,23 @@ from typing import NamedTuple
 from flint import fmpq
 
 from trusscheck.algebra.radicals import sqrt
-from trusscheck.algebra.rewriting import depends_on, replace_roots
+from trusscheck.algebra.rewriting import denominator, depends_on, replace_roots
 from trusscheck.algebra.sums import summed
-from trusscheck.algebra.surd import Number, Root
+from trusscheck.algebra.surd import Number, Root, is_zero
 from trusscheck.model.family import MeasureRule
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Fact, Vector
 from trusscheck.proof.certificate import LOAD, MASS, ONE, STEP, UNIT, VARIABLES, ZERO, Affine
-from trusscheck.proof.checker.region import Region, require
-from trusscheck.proof.checker.statics import check_joints, require_rank
+from trusscheck.proof.checker.region import Region, Rejected, require
+from trusscheck.proof.checker.statics import check_joints, require_rank, rod_at
 from trusscheck.proof.checker.truss import Joints, Place, Rods, Truss
 
 
 class Value(NamedTuple):
     number: Number
     # For each self-stress: its work on each of them, and last on the load's column.
-    works: tuple[Vector, ...] = ()
+    # None if the forces in the bars were not needed, and so are not shown to be the true ones.
+    works: tuple[Vector, ...] | None = None
 
 
 def check_mechanism(truss: Truss) -> None:
@@ -31,6 +32,27 @@ def check_mechanism(truss: Truss) -> None:
     if stresses:
         check_joints(truss, [], stresses, rigid=False)
     require(truss.region.least(_surplus(truss) * -1 + len(stresses)) > 0, "it may be rigid")
+
+
+def check_motion(truss: Truss) -> None:
+    """The velocities stretch no rod. One more rod makes the truss rigid, so there are no others."""
+    at, axes = truss.region.at, len(truss.joints[0].position)
+    for joints in truss.joints:
+        region = truss.region.running(STEP, joints.length)
+        is_sound = all(region.is_nonzero(denominator(part)) for part in joints.velocity)
+        require(is_sound and len(joints.velocity) == axes, "a velocity is missing, or has a pole")
+    for rods in truss.bars + truss.supports:
+        start, *end = (
+            _dot([at(v, x.step) for v in x.joints.velocity], rods.vector) for x in rods.ends
+        )
+        require(is_zero(start - sum(end)), "the velocities stretch a rod")
+    if truss.sheet.brace is None:
+        raise Rejected("the motion may not be the only one")
+    truss.supports.append(brace := rod_at(truss, *truss.sheet.brace))
+    ((joints, step),) = brace.ends
+    speed = at(_dot(joints.velocity, brace.vector), step)
+    require(brace.region.is_nonzero(speed), "the velocities may all be zero", speed)
+    check_joints(truss, [], [], rigid=True)
 
 
 def value_of(series: Series, truss: Truss) -> Value:
@@ -46,7 +68,7 @@ def value_of(series: Series, truss: Truss) -> Value:
     along = tuple(region.evaluate(part, truss.names) for part in measure.rule.vector)
     require(not along or any(map(region.is_nonzero, along)), "`along` may be zero")
     if measure.kind == "distance":
-        return Value(_length(truss.span(*places), region))
+        return Value(length_of(truss.span(*places), region))
     if measure.kind == "dunkerley":
         return Value(_dunkerley(truss, measure, along) / _dot(along, along))
     loads = [
@@ -64,14 +86,14 @@ def _response(truss: Truss, kind: str, loads: list[Rods], at: list[Place], along
     if kind == "joint":
         loads.append(Rods((at[0],), along, {UNIT: fmpq(1)}, ONE, region))
         check_joints(truss, loads, [UNIT, *columns], rigid=True)
-        return _fitted(truss, LOAD, lambda x: _work(truss, UNIT, x) / _length(along, region))
+        return _fitted(truss, LOAD, lambda x: _work(truss, UNIT, x) / length_of(along, region))
     check_joints(truss, loads, columns, rigid=True)
     require(rods and all(x.length == ONE for x in rods), "the measured rod is not one piece")
     if kind == "bar":
         require(len(rods) == 1, "two bars join the measured joints")
-        shares = [_length(rods[0].vector, region)]
+        shares = [length_of(rods[0].vector, region)]
     else:
-        shares = [_dot(x.vector, along) / _length(along, region) for x in rods]
+        shares = [_dot(x.vector, along) / length_of(along, region) for x in rods]
 
     def reading(column: str) -> Number:
         return _dot([region.at(x.forces.get(column, fmpq(0)), ZERO) for x in rods], shares)
@@ -165,7 +187,7 @@ def _cube(square: Number, stiffness: Number) -> Number:
     return square * sqrt(square) / stiffness
 
 
-def _length(vector: Vector, region: Region) -> Number:
+def length_of(vector: Vector, region: Region) -> Number:
     return replace_roots(sqrt(_dot(vector, vector)), partial(_opened, region))
 
 

@@ -55,8 +55,7 @@ class Region:
         return value[-1]
 
     def number(self, value: Affine) -> Number:
-        terms = (self.symbols[name] * k for name, k in zip(VARIABLES, value, strict=False) if k)
-        return sum(terms, fmpq(value[-1]))
+        return value.value([self.symbols[name] for name in VARIABLES])
 
     def affine(self, value: Number) -> Affine:
         if isinstance(value, fmpq) and value.q == 1:

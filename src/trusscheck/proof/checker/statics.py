@@ -4,7 +4,7 @@ If each joint hangs on rods to earlier joints, any load can be passed down that 
 rests on the seeds. The table balances a unit force on each seed, so it balances every load.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cmp_to_key, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from trusscheck.algebra.sums import summed
 from trusscheck.algebra.surd import Number, is_zero
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
-from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, WEIGHT, ZERO, Affine
+from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, WEIGHT, ZERO, Affine, Seed
 from trusscheck.proof.checker.region import Region, Rejected, require
 from trusscheck.proof.checker.truss import Joints, Place, Rods, Truss
 
@@ -33,7 +33,8 @@ class Pull(NamedTuple):
 
 def check_joints(truss: Truss, loads: list[Rods], columns: list[str], *, rigid: bool) -> None:
     """Each column must balance its loads. With `rigid`, the seeds' columns are checked too."""
-    seeds = list(_seeds(truss)) if rigid else []
+    numbered = enumerate(truss.sheet.seeds if rigid else (), 1)
+    seeds = [rod_at(truss, seed, {f"seed {number}": fmpq(1)}) for number, seed in numbered]
     columns = [*columns, *(name for seed in seeds for name in seed.forces)]
     weights = {name: truss.region.symbols[WEIGHT] ** power for power, name in enumerate(columns)}
     pulls: dict[Joints, list[Pull]] = {joints: [] for joints in truss.joints}
@@ -70,13 +71,11 @@ def require_rank(vectors: Sequence[Vector], rank: int, region: Region, cause: st
         ]
 
 
-def _seeds(truss: Truss) -> Iterator[Rods]:
+def rod_at(truss: Truss, seed: Seed, forces: Mapping[str, Number]) -> Rods:
     region, axes = truss.region.running(STEP, ONE), range(len(truss.joints[0].position))
-    for number, seed in enumerate(truss.sheet.seeds, 1):
-        require(seed.axis in axes and not any(x[STEP] for x in seed.index), "a seed is faulty")
-        unit = tuple(fmpq(axis == seed.axis) for axis in axes)
-        place = truss.place(seed.stem, seed.index, region)
-        yield Rods((place,), unit, {f"seed {number}": fmpq(1)}, ONE, region)
+    require(seed.axis in axes and not any(x[STEP] for x in seed.index), "a seed is faulty")
+    unit = tuple(fmpq(axis == seed.axis) for axis in axes)
+    return Rods((truss.place(seed.stem, seed.index, region),), unit, forces, ONE, region)
 
 
 def _pulls(

@@ -30,6 +30,7 @@ class Joints:
     length: Affine
     position: Vector
     level: Level
+    velocity: Vector
     image: "Joints | None" = None  # in the family's mirror; None if they are their own
 
 
@@ -67,6 +68,7 @@ class Rods:
     length: Affine
     region: Region
     stiffness: Number | None = None
+    piece: Piece | None = None
 
 
 @dataclass
@@ -175,6 +177,7 @@ class Truss:
         is_moving = (length == ONE or any(x[STEP] for x in index) for _, index, length in runs)
         require(all(is_moving), "a joint is given twice")
         for (stem, first, length), (other, second, more) in combinations(runs, 2):
+            limits.check_time()
             if stem == other and len(first) == len(second):
                 pairs = zip(first, second, strict=True)
                 is_apart = any(self._are_apart(x, length, y, more) for x, y in pairs)
@@ -192,7 +195,8 @@ class Truss:
         index = tuple(self.whole(part, step.names, region) for part in name.indices)
         x, *rest = (region.evaluate(part, step.names) for part in step.rule.vector)
         level, image_level, *_ = (*piece.levels, Level(0), Level(0))
-        joints = Joints(name.stem, index, piece.length, (x, *rest), level)
+        velocity, image_velocity, *_ = (*piece.velocities, (), ())
+        joints = Joints(name.stem, index, piece.length, (x, *rest), level, velocity)
         self.joints.append(joints)
         self._register(name.stem, joints)
         if self.family.mirror is not None:
@@ -200,7 +204,9 @@ class Truss:
             if not is_zero(gap):
                 require(region.is_nonzero(gap), "a joint may lie on the axis", gap)
                 position = (x + 2 * gap, *rest)
-                joints.image = Joints(f"{name.stem}'", index, piece.length, position, image_level)
+                joints.image = Joints(
+                    f"{name.stem}'", index, piece.length, position, image_level, image_velocity
+                )
                 joints.image.image = joints
                 self.joints.append(joints.image)
             self._register(f"{name.stem}'", joints.image or joints)
@@ -241,7 +247,7 @@ class Truss:
         for (ends, vector), forces in zip(made, piece.forces or [{}] * len(made), strict=True):
             doubt = next(filter(None, vector), None)
             require(any(map(region.is_nonzero, vector)), "a rod may have no length", doubt)
-            yield Rods(ends, vector, forces, piece.length, region, stiffness)
+            yield Rods(ends, vector, forces, piece.length, region, stiffness, piece)
 
 
 def _numbers(fixed: Mapping[str, int]) -> dict[str, Number]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import starmap
 from math import lcm
 from typing import Any
 
@@ -14,13 +15,14 @@ from trusscheck.algebra.surd import Undefined
 from trusscheck.errors import InputError, LimitError
 from trusscheck.model.cells import Cell
 from trusscheck.model.series import Series
-from trusscheck.model.truss import Fact
+from trusscheck.model.truss import Fact, Vector
 from trusscheck.proof.certificate import MASS, ONE, Affine, Case, Kind, Level, Piece, Seed, Sheet
 from trusscheck.proof.search.cutting import Spot, cut_up, spots_of
 from trusscheck.proof.search.decisions import Absent, Crowded, Decisions, Divide, Outside, Unsolved
 from trusscheck.proof.search.forces import ALONG_RUN, Column, Equations, size_of
 from trusscheck.proof.search.frame import RODS, Frame, Group, Line, Member, Place, Role, Run
 from trusscheck.proof.search.hanging import hung, period_of, sweeps_of
+from trusscheck.proof.search.motions import motions
 from trusscheck.proof.search.unfolding import Unfolding
 
 # Each try takes more joints singly beside a change, and allows the forces a higher degree.
@@ -35,6 +37,7 @@ class Search:
     """It remembers what one cell needed, since the next is likely to need the same."""
 
     series: Series
+    moving: bool = False  # whether a mechanism's velocities are wanted
     tries: int = 0
     berth: int = 0  # joints beside a change that keep their masses out of the moving ones' way
 
@@ -73,7 +76,7 @@ class Search:
             _commit(series, decisions)
             return Case(decisions.cell, Kind.VALUE, _sheet(frame))
         frame = _scaled(frame)
-        if not decisions.holds(frame.surplus):
+        if not decisions.holds(frame.surplus) and not self.moving:
             _commit(series, decisions)
             return Case(decisions.cell, Kind.MECHANISM, _sheet(frame))
         if (frame.surplus.constant or 0) > MOST_REDUNDANT and kind not in ("", "reaction"):
@@ -109,10 +112,18 @@ class Search:
         masses = [x for x in fine.members if x.role is Role.MASS and x.length == ONE]
         for number, mass in enumerate(masses, 1):
             mass.column = f"mass {number}"
-        fine = fine.plus([_seed(frame, number, *seed) for number, seed in enumerate(seeds, 1)])
         degree, surplus = _degree(frame) + higher, frame.surplus.constant
+        if self.moving and sweeps is not None and (fields := motions(fine, degree + higher)):
+            return Case(
+                decisions.cell,
+                Kind.MOTION,
+                _moving(fine, decisions, degree, fields[0], levels, seeds),
+            )
+        fine = fine.plus([_seed(frame, number, *seed) for number, seed in enumerate(seeds, 1)])
         equations = Equations(fine, spots_of(fine, decisions), degree)
         if surplus is not None and equations.freedom > surplus:
+            if self.moving:
+                raise Unsolved("no pattern was found in the velocities")
             stresses = equations.stresses()[: surplus + 1]
             return Case(decisions.cell, Kind.MECHANISM, _sheet(fine, stresses=stresses))
         if sweeps is None:
@@ -121,12 +132,8 @@ class Search:
             run: _table(own, Equations(own, at, degree), surplus)
             for run, (own, at) in moving.items()
         }
-        named = (
-            Seed(at.line.stem, tuple(x.at(at.step) for x in at.line.index), axis)
-            for at, axis in seeds
-        )
         sheet = _table(fine, equations, surplus, levels, sheets)
-        return Case(decisions.cell, Kind.VALUE, replace(sheet, seeds=tuple(named)))
+        return Case(decisions.cell, Kind.VALUE, replace(sheet, seeds=tuple(starmap(_named, seeds))))
 
 
 def _commit(series: Series, decisions: Decisions) -> None:
@@ -168,6 +175,35 @@ def _degree(frame: Frame) -> int:
 def _seed(frame: Frame, number: int, place: Place, axis: int) -> Member:
     force = tuple(scale * (own == axis) for own, scale in enumerate(frame.scales))
     return Member(Role.FORCE, (place,), force, ONE, f"seed {number}")
+
+
+def _named(place: Place, axis: int) -> Seed:
+    return Seed(place.line.stem, tuple(part.at(place.step) for part in place.line.index), axis)
+
+
+def _moving(
+    frame: Frame,
+    decisions: Decisions,
+    degree: int,
+    field: dict[Line, Vector],
+    levels: Mapping[Line, Level],
+    seeds: list[tuple[Place, int]],
+) -> Sheet:
+    """A seed that moves gets a support rod, and then the table balances the other seeds."""
+    held = next((at, axis) for at, axis in seeds if field[at.line][axis])
+    others = [seed for seed in seeds if seed != held]
+    brace = replace(_seed(frame, 0, *held), role=Role.SUPPORT, column="")
+    frame = frame.plus([brace, *(_seed(frame, k, *seed) for k, seed in enumerate(others, 1))])
+    if (columns := Equations(frame, spots_of(frame, decisions), degree).columns()) is None:
+        raise Unsolved("the mechanism may move in several ways")
+    sheet = _sheet(frame, columns, levels=levels)
+    speeds = [tuple(field[line] for line in lines) for _, lines in frame.joints]
+    moving = (
+        replace(piece, velocities=own) for piece, own in zip(sheet.pieces, speeds, strict=False)
+    )
+    forces = {name: column[brace] for name, column in columns.items() if brace in column}
+    pieces = (*moving, *sheet.pieces[len(speeds) :])
+    return Sheet(pieces, tuple(starmap(_named, others)), brace=(_named(*held), forces))
 
 
 def _under_mass(

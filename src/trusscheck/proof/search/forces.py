@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import TypeVar
 
 from flint import fmpq
 
@@ -17,7 +18,7 @@ from trusscheck.algebra.rewriting import (
 )
 from trusscheck.algebra.sums import summed
 from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_factor, unique
-from trusscheck.exact.elimination import Echelon, Sparse
+from trusscheck.exact.elimination import Echelon, Sparse, determinant
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
 from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
@@ -25,6 +26,7 @@ from trusscheck.proof.search.cutting import Spot
 from trusscheck.proof.search.decisions import Outside
 from trusscheck.proof.search.frame import Frame, Line, Member, Role
 
+Key = TypeVar("Key")
 Column = dict[Member, Number]  # force over length
 ALONG_RUN = VARIABLES[STEP]
 
@@ -111,7 +113,7 @@ class Equations:
             if any(depends_on(part, ALONG_RUN) for vector, _ in vectors for part in vector):
                 moved = [self._frame.vector_at(*pair) for pair in vectors]
                 for rows in combinations(moved, len(rod.vector)):
-                    if isinstance(minor := _determinant(rows), Surd):
+                    if isinstance(minor := determinant(rows), Surd):
                         found = (factor for factor, _ in factors(shared_factor(minor))[1])
                         yield from (factor for factor in found if depends_on(factor, ALONG_RUN))
 
@@ -130,7 +132,9 @@ class Equations:
                         term = self._total(term, member.length) if is_shared else term
                         row[key] = row[key] + term if key in row else term
         for row in rows:
-            yield from [{k: x for k, x in row.items() if x}] if spot.length == ONE else _split(row)
+            yield from (
+                [{k: x for k, x in row.items() if x}] if spot.length == ONE else by_shape(row)
+            )
 
     def _total(self, term: Number, length: Affine) -> Number:
         if not isinstance(
@@ -151,9 +155,9 @@ def size_of(value: Number) -> Number:
     return size / leading_coefficient(size)
 
 
-def _split(row: dict[int | str, Number]) -> Iterator[dict[int | str, Number]]:
+def by_shape(row: dict[Key, Number]) -> Iterator[dict[Key, Number]]:
     """An equation that holds at every step of a run holds for each partial fraction and power."""
-    rows: dict[object, dict[int | str, Number]] = {}
+    rows: dict[object, dict[Key, Number]] = {}
     for key, term in row.items():
         if isinstance(term, Surd) and any(depends_on(x.square, ALONG_RUN) for x in term.roots):
             raise Outside("a coordinate or a force has a root that changes along the truss")
@@ -167,11 +171,3 @@ def _split(row: dict[int | str, Number]) -> Iterator[dict[int | str, Number]]:
         for power, part in by_power(term * common, ALONG_RUN).items():
             rows.setdefault(power, {})[key] = part
     yield from rows.values()
-
-
-def _determinant(rows: tuple[Vector, ...]) -> Number:
-    if not rows:
-        return fmpq(1)
-    minors = (tuple(x[1:] for x in (*rows[:i], *rows[i + 1 :])) for i in range(len(rows)))
-    terms = ((-1) ** i * rows[i][0] * _determinant(minor) for i, minor in enumerate(minors))
-    return sum(terms, fmpq(0))

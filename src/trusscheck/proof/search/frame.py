@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Generic, NamedTuple, TypeVar
 
-from flint import fmpq
-
 from trusscheck.algebra.rewriting import depends_on, put
 from trusscheck.algebra.surd import Number, Surd
 from trusscheck.model.rules import Rule
@@ -131,10 +129,7 @@ class Frame:
         return replace(self, loose=[*self.loose, *loose])
 
     def number(self, value: Affine) -> Number:
-        total: Number = fmpq(value[-1])
-        for name, slope in zip(VARIABLES, value, strict=False):
-            total += self.symbols[name] * slope if slope else 0
-        return total
+        return value.value([self.symbols[name] for name in VARIABLES])
 
     def at(self, value: Number, step: Affine) -> Number:
         """A run's value at one of its steps."""

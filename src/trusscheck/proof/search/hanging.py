@@ -65,7 +65,7 @@ def period_of(sweep: Sweep, frame: Frame) -> int:
             for axis, part in enumerate(vector if other else (), columns.get(other or line, 0)):
                 row[axis] = row.get(axis, 0) - part * z**shift
             rows.append({column: part for column, part in row.items() if part})
-    rest, period = Echelon(rows, len(rows)).determinant, 1
+    rest, period = Echelon(rows, len(rows)).pivot_product, 1
     rest *= denominator(rest)
     for factor, power in factors(shared_factor(rest))[1] if isinstance(rest, Surd) else ():
         orders = (p for p in range(1, LONGEST_PERIOD + 1) if denominator((z**p - 1) / factor) == 1)

@@ -1,0 +1,39 @@
+"""Solve for the velocities of a mechanism: on each run of joints, a polynomial."""
+
+from flint import fmpq
+
+from trusscheck.algebra.surd import Number
+from trusscheck.exact.elimination import Echelon
+from trusscheck.model.truss import Vector
+from trusscheck.proof.certificate import ONE
+from trusscheck.proof.search.forces import ALONG_RUN, by_shape
+from trusscheck.proof.search.frame import Frame, Line
+
+
+def motions(frame: Frame, degree: int) -> list[dict[Line, Vector]]:
+    """Independent velocity fields of this degree that stretch no rod."""
+    step, axes = frame.symbols[ALONG_RUN], range(frame.dimensions)
+    shapes = {
+        line: [step**power for power in range(1 if line.length == ONE else degree + 1)]
+        for line in frame.lines
+    }
+    unknowns = [
+        (line, axis, shape) for line, own in shapes.items() for axis in axes for shape in own
+    ]
+    numbers = {unknown: number for number, unknown in enumerate(unknowns)}
+    rows: list[dict[int, Number]] = []
+    for rod in frame.rods:
+        row: dict[int, Number] = {}
+        for side, (line, at) in zip((1, -1), rod.ends, strict=False):
+            for axis, shape in ((axis, shape) for axis in axes for shape in shapes[line]):
+                number = numbers[line, axis, shape]
+                row[number] = row.get(number, 0) + side * rod.vector[axis] * frame.at(shape, at)
+        rows += by_shape(row)
+    fields = []
+    for solution in Echelon(rows, len(unknowns)).null_space():
+        field = {line: [fmpq(0)] * frame.dimensions for line in shapes}
+        for number, amount in solution.items():
+            line, axis, shape = unknowns[number]
+            field[line][axis] += amount * shape * frame.scales[axis]
+        fields.append({line: tuple(velocity) for line, velocity in field.items()})
+    return fields

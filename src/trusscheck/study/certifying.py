@@ -1,0 +1,127 @@
+"""Write a proof as a certificate file, with every formula in the counts and the sizes."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from trusscheck.algebra.functions import Periodic
+from trusscheck.algebra.rewriting import substitute
+from trusscheck.algebra.surd import Number, Unsettled, symbol
+from trusscheck.errors import Undecided
+from trusscheck.exact.domains import rule_for
+from trusscheck.files.schema import FORMAT
+from trusscheck.model.cells import Cell
+from trusscheck.model.series import Series
+from trusscheck.notation.evaluation import exactly
+from trusscheck.notation.grammar import parse_condition
+from trusscheck.notation.names import Vocabulary
+from trusscheck.notation.printing import as_python
+from trusscheck.notation.tree import Node
+from trusscheck.notation.writing import free_letter, written
+from trusscheck.proof.certificate import MASS, ONE, STEP, VARIABLES, Affine, Piece, Sheet
+from trusscheck.proof.verifying import Certificate, verified
+from trusscheck.study.derivation import derivation, whole_formula
+from trusscheck.study.knowledge import counters_in_indices, known
+
+
+def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
+    """`question` has the family's text and the arguments that set the series up."""
+    found = known(series)
+    if found.proof is None or found.form is None:
+        raise Undecided(found.proof_text)
+    derived, form = derivation(series), found.form
+    valued = [cell for branch in form.branches for cell in branch.cells]
+    formula, rule = whole_formula(form, valued), rule_for(form, valued)
+    if formula is None:
+        formula, rule = derived.presentation.whole, derived.valid
+    mechanisms = derived.mechanisms and derived.mechanisms.condition
+    names = Vocabulary().plus_counts(series.indices)
+    tests = [parse_condition(text, names) for text in (rule.condition, mechanisms) if text]
+    step = free_letter(series.letters)
+    mass = free_letter({*series.letters, step})
+    cases = [
+        {
+            "cells": [_cell(cell) for cell in _settled(case.cell, series, tests, formula)],
+            "kind": str(case.kind),
+            **_Writer(counters_in_indices(case.cell, series), step, mass).sheet(case.sheet),
+        }
+        for case, _ in found.proof.cases
+    ]
+    result = {"formula": as_python(formula), "if": rule.condition, "mechanisms": mechanisms}
+    own = {"load": series.load, "measure": series.measure, "step": step, "mass": mass}
+    return verified(_text({"format": FORMAT, **result, **question, **own, "cases": cases}) + "\n")
+
+
+def _settled(cell: Cell, series: Series, tests: Sequence[Node], formula: Node) -> Iterator[Cell]:
+    """The cell in parts, on each of which the result and its conditions are plain."""
+    try:
+        values = series.at(cell.at(cell.counters))
+        if next(iter([exactly(test)(values) for test in tests])):
+            exactly(formula)(values)
+    except (Periodic, Unsettled) as need:
+        if parts := cell.divided_for(need):
+            yield from (own for part in parts for own in _settled(part, series, tests, formula))
+            return
+    yield cell
+
+
+def _cell(cell: Cell) -> dict[str, object]:
+    return {"first": cell.first, **({"steps": cell.steps, "most": cell.most} if cell.steps else {})}
+
+
+@dataclass(frozen=True)
+class _Writer:
+    values: Mapping[str, Number]  # of the certificate's variables, in the indices
+    step: str
+    mass: str
+
+    def sheet(self, sheet: Sheet) -> dict[str, object]:
+        seeds = [
+            {"joint": seed.stem, "index": [*map(self._text, seed.index)], "axis": seed.axis}
+            for seed in sheet.seeds
+        ]
+        pieces = [*map(self._piece, sheet.pieces)]
+        return _filled({"seeds": seeds, "stresses": sheet.stresses, "pieces": pieces})
+
+    def _piece(self, piece: Piece) -> dict[str, object]:
+        inner, first = self._running(STEP, self.step, piece), self._text(piece.first)
+        return _filled(
+            {
+                "rule": piece.rule,
+                "fixed": dict(piece.fixed),
+                "first": first if first != "0" else "",
+                "stride": piece.stride if piece.stride != 1 else 0,
+                "length": self._text(piece.length) if piece.length != ONE else "",
+                "levels": [[stage, inner._text(order)] for stage, order in piece.levels],
+                "forces": [{c: inner._text(x) for c, x in rod.items()} for rod in piece.forces],
+                "sheet": piece.sheet and self._running(MASS, self.mass, piece).sheet(piece.sheet),
+            }
+        )
+
+    def _running(self, variable: int, letter: str, piece: Piece) -> "_Writer":
+        step = (symbol(letter) - self._value(piece.first)) / piece.stride
+        return _Writer({**self.values, VARIABLES[variable]: step}, self.step, self.mass)
+
+    def _value(self, value: Number | Affine) -> Number:
+        if isinstance(value, Affine):
+            return value.value([self.values.get(name, 0) for name in VARIABLES])
+        return substitute(value, self.values)
+
+    def _text(self, value: Number | Affine) -> str:
+        return as_python(written(self._value(value)))
+
+
+def _filled(table: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in table.items() if value}
+
+
+def _text(data: object, indent: str = "") -> str:
+    """JSON with one piece on each line."""
+    inner = indent + "  "
+    if isinstance(data, dict) and data.keys() & {"cases", "kind", "pieces", "sheet"}:
+        rows = (f"{inner}{json.dumps(key)}: {_text(own, inner)}" for key, own in data.items())
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    if isinstance(data, list) and data and isinstance(data[0], dict):
+        return "[\n" + ",\n".join(inner + _text(own, inner) for own in data) + f"\n{indent}]"
+    return json.dumps(data)
