@@ -1,7 +1,7 @@
 """Take a surd apart and put it together again: substitution, terms, behaviour at infinity."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import TypeAlias
 
 from flint import arb, fmpq
@@ -47,7 +47,7 @@ Term: TypeAlias = tuple[Roots, Monomial]
 
 
 def denominator(value: Number) -> Number:
-    return from_poly(value.den) if isinstance(value, Surd) else fmpq(1)
+    return from_poly(value.den) if isinstance(value, Surd) and value.poly is None else fmpq(1)
 
 
 def common_denominator(values: Sequence[Number]) -> Number:
@@ -61,6 +61,13 @@ def factors(value: Number) -> tuple[fmpq, list[tuple[Number, int]]]:
     """The constant and the irreducible factors of a polynomial without roots."""
     if not isinstance(value, Surd):
         return value, []
+    constant, found = _factors(value, value.den.context())
+    return constant, list(found)
+
+
+@lru_cache(maxsize=4096)
+def _factors(value: Surd, _: Ring) -> tuple[fmpq, list[tuple[Number, int]]]:
+    """The ring is part of the key, so that the factors stay in it."""
     constant, found = value.parts[NO_ROOTS].factor()
     return constant, [(from_poly(factor), int(power)) for factor, power in found]
 
@@ -163,36 +170,36 @@ def _composer(ring: Ring, new: Mapping[str, Number]) -> Callable[[Poly], Number]
 
 
 def is_polynomial(value: Number) -> bool:
-    if not isinstance(value, Surd):
-        return not isinstance(value, arb)
-    return len(value.parts) == 1 and NO_ROOTS in value.parts and bool(value.den.is_one())
+    return value.poly is not None if isinstance(value, Surd) else not isinstance(value, arb)
 
 
 def put(value: Number, name: str, new: Number) -> Number:
     """`substitute` for one name. It is much quicker on a polynomial from the value's own ring."""
-    if not isinstance(value, Surd):
+    if type(value) is not Surd or name not in value.names:
         return value
     ring = value.den.context()
-    is_own = not isinstance(new, Surd) or (new.den.context() is ring and is_polynomial(new))
-    if not is_own or any(name in generators(root.square) for root in value.roots):
+    is_own = type(new) is fmpq or (
+        is_polynomial(new) and type(new) is Surd and new.den.context() is ring
+    )
+    if not is_own or any(depends_on(root.square, name) for root in value.roots):
         return substitute(value, {name: new})
-    if (place := place_of(ring, name)) is None:
-        return value
-    images = list(generators_of(ring))
-    images[place] = new.parts[NO_ROOTS] if isinstance(new, Surd) else ring.constant(new)
-    den = value.den.compose(*images) if value.den.degrees()[place] else value.den
-    if den.is_zero():
+    place = place_of(ring, name)
+
+    def changed(poly: Poly) -> Poly:
+        if not isinstance(new, Surd):
+            return poly.subs({place: new})
+        others = generators_of(ring)
+        return poly.compose(*others[:place], new.poly, *others[place + 1 :])
+
+    if value.poly is not None:
+        return from_poly(changed(value.poly))
+    if (den := changed(value.den)).is_zero():
         raise ZeroDivisionError
-    return normal({roots: poly.compose(*images) for roots, poly in value.parts.items()}, den)
+    return normal({roots: changed(poly) for roots, poly in value.parts.items()}, den)
 
 
 def depends_on(value: Number, name: str) -> bool:
-    if not isinstance(value, Surd):
-        return False
-    place = place_of(value.den.context(), name)
-    if place is not None and any(p.degrees()[place] for p in (value.den, *value.parts.values())):
-        return True
-    return any(depends_on(root.square, name) for roots in value.parts for root in roots)
+    return type(value) is Surd and name in value.names
 
 
 def by_power(value: Number, name: str) -> dict[int, Number]:
@@ -200,7 +207,7 @@ def by_power(value: Number, name: str) -> dict[int, Number]:
     if not isinstance(value, Surd) or not depends_on(value, name):
         return {0: value} if value else {}
     place = place_of(value.den.context(), name)
-    variable = generators_of(value.den.context())[place or 0]
+    variable = generators_of(value.den.context())[place]
     found: dict[int, dict[Roots, Poly]] = {}
     for roots, poly in value.parts.items():
         for power in range(poly.degrees()[place] + 1):

@@ -7,7 +7,7 @@ carries the first and the last quadrant in which it may lie (`t@1..1` is obtuse)
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from itertools import product
+from itertools import compress, product
 from math import prod
 from typing import Any, TypeAlias
 
@@ -64,8 +64,13 @@ def generators_of(ring: Ring) -> tuple[Poly, ...]:
 
 
 @cache
-def place_of(ring: Ring, name: str) -> int | None:
-    return names_of(ring).index(name) if name in names_of(ring) else None
+def one_of(ring: Ring) -> Poly:
+    return ring.constant(1)
+
+
+@cache
+def place_of(ring: Ring, name: str) -> int:
+    return names_of(ring).index(name)
 
 
 @cache
@@ -74,8 +79,9 @@ def union(first: Ring, second: Ring) -> Ring:
 
 
 def used_names(poly: Poly) -> set[str]:
-    degrees = zip(names_of(poly.context()), poly.degrees(), strict=True)
-    return {name for name, degree in degrees if degree > 0}
+    if poly.is_one() or poly.is_zero():
+        return set()
+    return set(compress(names_of(poly.context()), poly.degrees()))
 
 
 def terms_of(poly: Poly) -> Iterator[tuple[Monomial, fmpq]]:

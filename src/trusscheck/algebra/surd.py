@@ -6,7 +6,7 @@ sizes. The converse can fail for nested roots, so callers never accuse without a
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import TypeAlias
 
 import flint
@@ -17,6 +17,7 @@ from trusscheck.algebra.rings import (
     Poly,
     Ring,
     angle_of,
+    one_of,
     plain_name,
     ring_of,
     terms_of,
@@ -63,28 +64,43 @@ class Root:
 
 Roots: TypeAlias = frozenset[Root]
 NO_ROOTS: Roots = frozenset()
+_RATIONAL = (fmpq, int, flint.fmpz)
 
 
 class Surd:
     """The sum of `parts[roots] * product(roots)`, over `den`. Immutable, and never rational."""
 
-    __slots__ = ("_key", "den", "parts")
+    __slots__ = ("_key", "_names", "den", "parts", "poly")
 
     def __init__(self, parts: Mapping[Roots, Poly], den: Poly) -> None:
         self.parts = parts
         self.den = den
+        # Most values are polynomials, and their arithmetic takes a short cut. None for the others.
+        self.poly: Poly = parts.get(NO_ROOTS) if len(parts) == 1 and den.is_one() else None
         self._key = ""
+        self._names: frozenset[str] | None = None
 
     @property
     def roots(self) -> Roots:
-        return NO_ROOTS.union(*self.parts)
+        return NO_ROOTS.union(*self.parts) if self.poly is None else NO_ROOTS
+
+    @property
+    def names(self) -> frozenset[str]:
+        """Of its generators, under its roots too."""
+        if self._names is None:
+            polys = [self.den, *self.parts.values()] if self.poly is None else [self.poly]
+            nested = (generators(root.square) for root in self.roots)
+            self._names = frozenset().union(*map(used_names, polys), *nested)
+        return self._names
 
     @property
     def size(self) -> int:
         return len(self.den) + sum(map(len, self.parts.values()))
 
     def __repr__(self) -> str:
-        if not self._key:
+        if not self._key and self.poly is not None:
+            self._key = f"(({self.poly}))/(1)"
+        elif not self._key:
             shown = (
                 f"({poly})" + "".join(f"√[{root.key}]" for root in sorted(roots))
                 for roots, poly in self.parts.items()
@@ -98,22 +114,28 @@ class Surd:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Surd):
             return False
+        if self is other:
+            return True
         left, right = _in_one_ring(self, other)
         return left.parts == right.parts and bool(left.den == right.den)
 
     def __neg__(self) -> "Number":
+        if self.poly is not None:
+            return Surd({NO_ROOTS: -self.poly}, self.den)
         return Surd({roots: -poly for roots, poly in self.parts.items()}, self.den)
 
     def __add__(self, other: "Number") -> "Number":
         if type(other) is not Surd:
-            if isinstance(other, arb):
-                return enclose(self) + other
-            if not isinstance(other, fmpq | int):
-                return NotImplemented
+            if not isinstance(other, _RATIONAL):
+                return enclose(self) + other if isinstance(other, arb) else NotImplemented
             if not other:
                 return self
+            if self.poly is not None:
+                return Surd({NO_ROOTS: self.poly + other}, self.den)
             other = Surd({NO_ROOTS: self.den * other}, self.den)
         left, right = _in_one_ring(self, other)
+        if left.poly is not None and right.poly is not None:
+            return _polynomial(left.poly + right.poly, left.den)
         if left.den == right.den:
             parts, more, den = dict(left.parts), right.parts, left.den
         else:
@@ -129,16 +151,22 @@ class Surd:
 
     def __mul__(self, other: "Number") -> "Number":
         if type(other) is not Surd:
-            if isinstance(other, arb):
-                return enclose(self) * other
-            if not isinstance(other, fmpq | int):
-                return NotImplemented
+            if not isinstance(other, _RATIONAL):
+                return enclose(self) * other if isinstance(other, arb) else NotImplemented
             if not other:
                 return fmpq(0)
             if other == 1:
                 return self
+            if self.poly is not None:
+                return Surd({NO_ROOTS: self.poly * other}, self.den)
             return Surd({roots: poly * other for roots, poly in self.parts.items()}, self.den)
         left, right = _in_one_ring(self, other)
+        if (
+            left.poly is not None
+            and right.poly is not None
+            and len(left.poly) * len(right.poly) < 99
+        ):
+            return Surd({NO_ROOTS: left.poly * right.poly}, left.den)
         _check_size(left, right)
         if len(right.parts) == 1 and NO_ROOTS in right.parts:  # most products, and no root squares
             factor = right.parts[NO_ROOTS]
@@ -160,6 +188,9 @@ class Surd:
     __rmul__ = __mul__
 
     def __sub__(self, other: "Number") -> "Number":
+        if type(other) is Surd and self.poly is not None and other.poly is not None:
+            left, right = _in_one_ring(self, other)
+            return _polynomial(left.poly - right.poly, left.den)
         return self + -other
 
     def __rsub__(self, other: "Number") -> "Number":
@@ -203,7 +234,8 @@ def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
         shared = den
         for poly in parts.values():
             shared = shared.gcd(poly)
-        shared *= den.leading_coefficient()
+        if (leading := den.leading_coefficient()) != 1:
+            shared *= leading
         if not shared.is_one():
             parts, den = {roots: poly / shared for roots, poly in parts.items()}, den / shared
     if len(parts) == 1 and den.is_one() and NO_ROOTS in parts and parts[NO_ROOTS].is_constant():
@@ -212,7 +244,13 @@ def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
 
 
 def from_poly(poly: Poly) -> Number:
-    return normal({NO_ROOTS: poly}, poly**0)
+    return _polynomial(poly, one_of(poly.context()))
+
+
+def _polynomial(poly: Poly, one: Poly) -> Number:
+    if len(poly) > 1 or not (poly.is_zero() or poly.is_constant()):
+        return Surd({NO_ROOTS: poly}, one)
+    return fmpq(0) if poly.is_zero() else poly.leading_coefficient()
 
 
 def shared_factor(value: Surd) -> Number:
@@ -227,7 +265,11 @@ def from_roots(roots: Iterable[Root]) -> Number:
 
 def symbols(names: Iterable[str]) -> dict[str, Number]:
     """Generators of one ring, which combine faster than those made one by one."""
-    names = tuple(names)
+    return dict(_symbols(tuple(names)))
+
+
+@lru_cache(maxsize=1024)
+def _symbols(names: tuple[str, ...]) -> dict[str, Number]:
     ring = ring_of(names)
     return {name: from_poly(ring_of([name]).gen(0).project_to_context(ring)) for name in names}
 
@@ -256,12 +298,9 @@ def unique(values: Iterable[Number]) -> list[Number]:
     return list({key_of(value): value for value in values}.values())
 
 
-def generators(value: Number) -> set[str]:
+def generators(value: Number) -> frozenset[str]:
     """The names in a value, under its roots too."""
-    if not isinstance(value, Surd):
-        return set()
-    names = used_names(value.den).union(*map(used_names, value.parts.values()))
-    return names.union(*(generators(root.square) for root in value.roots))
+    return value.names if type(value) is Surd else frozenset()
 
 
 def is_constant(value: Number) -> bool:

@@ -45,6 +45,9 @@ GRAMMAR = r"""
 
 def parse(text: str, names: Vocabulary, *, label: str = "") -> Node:
     """Read a formula. With a left side, as `Δ =`, `label =` or `EF Δ =`, it is solved for that."""
+    # Half of a family's formulas are one digit or one name.
+    if len(text) == 1 and (text in "0123456789" or (text.isascii() and text in names.names)):
+        return Node("number" if text.isdigit() else "name", (), text, (0, 1))
     return _parse(text, names, label, condition=False)
 
 

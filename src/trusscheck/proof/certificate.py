@@ -7,7 +7,7 @@ every index is linear in the variables below. docs/proofs.md explains the argume
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from operator import add, sub
+from math import gcd
 from typing import NamedTuple
 
 from flint import fmpq
@@ -42,35 +42,47 @@ class Affine(tuple[int, ...]):
     @property
     def constant(self) -> int | None:
         """None if it varies."""
-        return None if any(self[:-1]) else self[-1]
+        a, b, c, mass, step, constant = self
+        return None if a or b or c or mass or step else constant
 
+    # The parts are written out, since a proof does this arithmetic many thousand times.
     def __add__(self, other: "Affine | int") -> "Affine":  # type: ignore[override]
+        a, b, c, d, e, f = self
         if isinstance(other, int):
-            return Affine((*self[:-1], self[-1] + other))
-        return Affine(map(add, self, other))
+            return Affine((a, b, c, d, e, f + other))
+        g, h, i, j, k, m = other
+        return Affine((a + g, b + h, c + i, d + j, e + k, f + m))
 
     def __sub__(self, other: "Affine | int") -> "Affine":
-        return self + -other if isinstance(other, int) else Affine(map(sub, self, other))
+        a, b, c, d, e, f = self
+        if isinstance(other, int):
+            return Affine((a, b, c, d, e, f - other))
+        g, h, i, j, k, m = other
+        return Affine((a - g, b - h, c - i, d - j, e - k, f - m))
 
-    def __mul__(self, factor: int) -> "Affine":  # type: ignore[override]
-        return self if factor == 1 else Affine([part * factor for part in self])
+    def __mul__(self, k: int) -> "Affine":  # type: ignore[override]
+        a, b, c, d, e, f = self
+        return self if k == 1 else Affine((a * k, b * k, c * k, d * k, e * k, f * k))
+
+    def at(self, step: "Affine") -> "Affine":
+        """Its value at one step of the piece."""
+        a, b, c, d, k, f = self
+        if not k:
+            return self
+        g, h, i, j, e, m = step
+        return Affine((a + k * g, b + k * h, c + k * i, d + k * j, k * e, f + k * m))
+
+    def divided(self, divisor: int) -> "Affine | None":
+        """None unless every part is a multiple of the divisor."""
+        if divisor == 1:
+            return self
+        return None if gcd(*self) % divisor else Affine([part // divisor for part in self])
 
     def value(self, variables: Sequence[Number]) -> Number:
         total: Number = fmpq(self[-1])
         for variable, slope in zip(variables, self, strict=False):
             total += variable * slope if slope else 0
         return total
-
-    def divided(self, divisor: int) -> "Affine | None":
-        """None unless every part is a multiple of the divisor."""
-        if any(part % divisor for part in self):
-            return None
-        return Affine([part // divisor for part in self])
-
-    def at(self, step: "Affine") -> "Affine":
-        """Its value at one step of the piece."""
-        slope = self[STEP]
-        return Affine((*self[:STEP], 0, self[-1])) + step * slope if slope else self
 
 
 ZERO, ONE, ALONG = Affine.of(0), Affine.of(1), Affine.variable(STEP)
@@ -116,6 +128,8 @@ class Sheet:
     pieces: tuple[Piece, ...] = ()
     seeds: tuple[Seed, ...] = ()
     stresses: int = 0  # columns that are in equilibrium with no load
+    # A factor on all of a column's entries. Taking it out leaves them polynomials, which is quick.
+    units: Mapping[str, Number] = field(default_factory=dict, hash=False)
     # For a mechanism: one more support rod that would make it rigid, and the forces in that rod.
     brace: tuple[Seed, Mapping[str, Number]] | None = field(default=None, hash=False)
 

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 from trusscheck import limits
 from trusscheck.algebra.rewriting import substitute
 from trusscheck.algebra.surd import Unsettled
-from trusscheck.errors import LimitError, Undecided
+from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.model.cells import Cell, by_size
 from trusscheck.model.series import Point, Series
-from trusscheck.proof.certificate import MASS, VARIABLES, Case
+from trusscheck.model.truss import Fact
+from trusscheck.proof.certificate import MASS, VARIABLES, Case, Kind
 from trusscheck.proof.checker.cases import Checked, check_case, check_cover
 from trusscheck.proof.checker.region import Rejected
 from trusscheck.proof.search.cases import Search
-from trusscheck.proof.search.decisions import Divide
+from trusscheck.proof.search.decisions import Divide, Outside
 
 TIME_SHARE = 0.25  # of a claim's time limit
 FEW = 8  # a counter with no more values than this is taken one value at a time
 MOST_CELLS = 1_500
 MOST_DOUBTS = 150
+LARGEST_BUILT = 200
 
 
 class Unproved(Undecided):
@@ -55,8 +57,7 @@ def prove(series: Series, *, moving: bool = False) -> Proof:
                         series, tuple(sorted(done, key=lambda x: by_size(x[0].cell.first)))
                     )
                 try:
-                    case = _proposed(search, pending[-1])
-                    done.append((case, check_case(series, case)))
+                    done.append(_checked(search, pending[-1]))
                     pending.pop()
                 except Divide as division:
                     pending[-1:] = division.parts
@@ -72,11 +73,37 @@ def prove(series: Series, *, moving: bool = False) -> Proof:
         raise Unproved(reason, tuple(cell.first for cell in cells)) from None
 
 
-def _proposed(search: Search, cell: Cell) -> Case:
+def _checked(search: Search, cell: Cell) -> tuple[Case, Checked]:
+    series = search.series
     for counter, most in enumerate(cell.most):
         if most is not None and most < FEW:
             raise Divide(cell.cut(counter, 1))
-    return search.case(cell)
+    try:
+        checked = check_case(series, case := search.case(cell))
+    except (Outside, Rejected):
+        if cell.steps or not _fault(series, cell.first):
+            raise
+        return Case(cell, Kind.OPEN), Checked(None)
+    # A bar or a support that is given twice makes a self-stress, so only then can one be hiding.
+    is_determinate = checked.value is not None and checked.value.works == ()
+    asked = series if checked.value else series.asking(Fact.RIGIDITY)
+    if case.kind is Kind.OPEN or is_determinate or not (fault := _fault(asked, cell.first)):
+        return case, checked
+    if cell.steps:
+        raise Outside(f"at {series.describe(cell.first)}, {fault}")
+    return Case(cell, Kind.OPEN), Checked(None)
+
+
+def _fault(series: Series, point: Point) -> str:
+    """Why the exact assembly refuses to build this truss, if it does."""
+    try:
+        if max(point, default=0) <= LARGEST_BUILT:
+            series.case(point)
+    except LimitError:
+        raise
+    except InputError as error:
+        return error.cause
+    return ""
 
 
 def _doubted(cell: Cell, rejection: Rejected) -> list[Cell]:

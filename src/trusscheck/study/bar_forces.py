@@ -185,7 +185,13 @@ def _pieces(checked: Checked, cell: Cell, series: Series, amounts: Sequence[str]
         piece, length = rods.piece, settle(length_of(rods.vector, rods.region), positives)
         assert piece is not None
         first = rods.region.number(piece.first)
-        sums = (sum(rods.forces.get(name, 0) * x for name, x in own.items()) for own in columns)
+        sums = (
+            sum(
+                rods.forces.get(name, 0) * truss.sheet.units.get(name, 1) * x
+                for name, x in own.items()
+            )
+            for own in columns
+        )
         forces = [length * total for total in sums]
         if piece.length != ONE:
             forces = [

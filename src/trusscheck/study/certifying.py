@@ -81,10 +81,10 @@ class _Writer:
             {"joint": seed.stem, "index": [*map(self._text, seed.index)], "axis": seed.axis}
             for seed in sheet.seeds
         ]
-        pieces = [*map(self._piece, sheet.pieces)]
+        pieces = [self._piece(piece, sheet.units) for piece in sheet.pieces]
         return _filled({"seeds": seeds, "stresses": sheet.stresses, "pieces": pieces})
 
-    def _piece(self, piece: Piece) -> dict[str, object]:
+    def _piece(self, piece: Piece, units: Mapping[str, Number]) -> dict[str, object]:
         inner, first = self._running(STEP, self.step, piece), self._text(piece.first)
         return _filled(
             {
@@ -94,7 +94,10 @@ class _Writer:
                 "stride": piece.stride if piece.stride != 1 else 0,
                 "length": self._text(piece.length) if piece.length != ONE else "",
                 "levels": [[stage, inner._text(order)] for stage, order in piece.levels],
-                "forces": [{c: inner._text(x) for c, x in rod.items()} for rod in piece.forces],
+                "forces": [
+                    {c: inner._text(x * units.get(c, 1)) for c, x in rod.items()}
+                    for rod in piece.forces
+                ],
                 "sheet": piece.sheet and self._running(MASS, self.mass, piece).sheet(piece.sheet),
             }
         )

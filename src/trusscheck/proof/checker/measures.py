@@ -1,6 +1,6 @@
 """Check one case of a certificate, and work out the measure's value from its table."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from flint import fmpq
 from trusscheck.algebra.radicals import sqrt
 from trusscheck.algebra.rewriting import denominator, depends_on, replace_roots
 from trusscheck.algebra.sums import summed
-from trusscheck.algebra.surd import Number, Root, is_zero
+from trusscheck.algebra.surd import Number, Root, generators, is_zero, key_of
 from trusscheck.model.family import MeasureRule
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Fact, Vector
@@ -96,7 +96,8 @@ def _response(truss: Truss, kind: str, loads: list[Rods], at: list[Place], along
         shares = [_dot(x.vector, along) / length_of(along, region) for x in rods]
 
     def reading(column: str) -> Number:
-        return _dot([region.at(x.forces.get(column, fmpq(0)), ZERO) for x in rods], shares)
+        entries = [region.at(x.forces.get(column, fmpq(0)), ZERO) for x in rods]
+        return _dot(entries, shares) * truss.sheet.units.get(column, 1)
 
     # On the fewest rods that can hold a rigid body, equilibrium alone fixes the reactions.
     fewest = Affine.of(3 * len(along) - 3)
@@ -161,25 +162,28 @@ def _stresses(truss: Truss) -> list[str]:
 
 
 def _work(truss: Truss, first: str, second: str) -> Number:
-    """The Maxwell-Mohr sum. Rods of one flexibility are added before its root comes in."""
-    constant: dict[Number, Number] = {}
-    varying: Number = fmpq(0)
-    for rods, flexibility in _elastic(truss, {first, second}):
-        product, length = rods.forces[first] * rods.forces[second], rods.region.number(rods.length)
-        if depends_on(flexibility, VARIABLES[STEP]):
-            varying += summed(product * flexibility, VARIABLES[STEP], length)
-        else:
-            own = summed(product, VARIABLES[STEP], length)
-            constant[flexibility] = constant.get(flexibility, fmpq(0)) + own
-    return sum((own * flexibility for flexibility, own in constant.items()), varying)
-
-
-def _elastic(truss: Truss, columns: set[str]) -> Iterator[tuple[Rods, Number]]:
+    """The Maxwell-Mohr sum. Like rods are added before their length, with its root, comes in."""
+    alike: dict[Hashable, list[Rods]] = {}
     for rods in truss.bars + truss.supports:
-        if rods.stiffness is not None and rods.forces.keys() >= columns:
-            square = _dot(rods.vector, rods.vector)
-            own = _cube(square, rods.stiffness) if len(rods.ends) == 2 else square / rods.stiffness
-            yield rods, replace_roots(own, partial(_opened, rods.region))
+        if rods.stiffness is not None and first in rods.forces and second in rods.forces:
+            key = (len(rods.ends), *map(key_of, (*rods.vector, rods.stiffness)))
+            is_steady = all(generators(x).isdisjoint(VARIABLES) for x in rods.vector)
+            alike.setdefault((*key, is_steady or rods.length), []).append(rods)
+    total: Number = fmpq(0)
+    for group in alike.values():
+        flexibility, name = _flexibility(group[0]), VARIABLES[STEP]
+        inside, outside = (flexibility, 1) if depends_on(flexibility, name) else (1, flexibility)
+        terms = (
+            (x.forces[first] * x.forces[second] * inside, x.region.number(x.length)) for x in group
+        )
+        total += sum([summed(term, name, length) for term, length in terms], fmpq(0)) * outside
+    return total * (truss.sheet.units.get(first, 1) * truss.sheet.units.get(second, 1))
+
+
+def _flexibility(rods: Rods) -> Number:
+    square = _dot(rods.vector, rods.vector)
+    own = _cube(square, rods.stiffness) if len(rods.ends) == 2 else square / rods.stiffness
+    return replace_roots(own, partial(_opened, rods.region))
 
 
 @lru_cache(maxsize=1024)

@@ -1,16 +1,24 @@
 """A region of the variables, and what is plainly true everywhere in it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import dataclass, field
+from functools import lru_cache, reduce
 from math import inf
 
 from flint import arb, fmpq
 
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.rewriting import by_power, denominator, expand, factors, put, term_value
+from trusscheck.algebra.rewriting import (
+    by_power,
+    denominator,
+    depends_on,
+    expand,
+    factors,
+    put,
+    term_value,
+)
 from trusscheck.algebra.sums import NOT_LINEAR, WithSums, summed
-from trusscheck.algebra.surd import Number, Surd, generators, is_zero
+from trusscheck.algebra.surd import Number, Surd, generators
 from trusscheck.errors import TrusscheckError
 from trusscheck.limits import check_time
 from trusscheck.notation.evaluation import ALGEBRA, RELATIONS, literal
@@ -41,10 +49,11 @@ class Region:
     bounds: tuple[Affine | None, ...]  # None for no end
     symbols: Names
     special: list[Number]  # gathers what is not zero in general, but may be at special sizes
+    numbers: dict[Affine, Number] = field(default_factory=dict)  # remembers `number`
 
     def running(self, variable: int, length: Affine) -> "Region":
         bounds = (*self.bounds[:variable], length - 1, *self.bounds[variable + 1 :])
-        return replace(self, bounds=bounds)
+        return Region(bounds, self.symbols, self.special, self.numbers)
 
     def least(self, value: Affine) -> float:
         for variable in range(STEP, -1, -1):
@@ -55,30 +64,29 @@ class Region:
         return value[-1]
 
     def number(self, value: Affine) -> Number:
-        return value.value([self.symbols[name] for name in VARIABLES])
+        if value not in self.numbers:
+            self.numbers[value] = value.value([self.symbols[name] for name in VARIABLES])
+        return self.numbers[value]
 
     def affine(self, value: Number) -> Affine:
-        if isinstance(value, fmpq) and value.q == 1:
-            return Affine.of(int(value))
-        require(isinstance(value, Surd) and value.den.is_one(), "an index is not whole")
-        parts = [*ZERO]
-        for (roots, powers), slope in expand(value).items():
-            name, power = powers[0] if powers else ("", 1)
-            is_linear = not roots and len(powers) <= power == 1 and name in ("", *VARIABLES)
-            require(is_linear and slope.q == 1, "an index is not whole and linear")
-            parts[VARIABLES.index(name) if name else -1] = int(slope)
-        return Affine(parts)
+        if isinstance(value, Surd):
+            return _affine(value)
+        require(isinstance(value, fmpq) and value.q == 1, "an index is not whole")
+        return Affine.of(int(value))
 
     def at(self, value: Number, step: Affine) -> Number:
         """A piece's value at one of its steps."""
-        is_same = step == ALONG or not isinstance(value, Surd)
+        is_same = not depends_on(value, VARIABLES[STEP]) or step == ALONG
         return value if is_same else put(value, VARIABLES[STEP], self.number(step))
 
     def signs(self, value: Number) -> frozenset[int]:
         """All the signs that the value may have, at any positive sizes."""
         if generators(value).isdisjoint(VARIABLES):
-            found = 0 if is_zero(value) else weak_sign(value) or None
-            return ANY_SIGN if found is None else frozenset({found})
+            return (
+                _size_signs(value)
+                if isinstance(value, Surd)
+                else frozenset({(value > 0) - (value < 0)})
+            )
         if any(generators(root.square).intersection(VARIABLES) for root in value.roots):
             return ANY_SIGN
         below = denominator(value)
@@ -103,6 +111,8 @@ class Region:
         """At every count, though perhaps not at special sizes."""
         if not isinstance(value, Surd):
             return bool(value)
+        if value.poly is not None and 0 not in self.signs(value):
+            return True
         # Roots of distinct squares are independent, unless one is nested or an absolute value.
         if any(root.depth > 1 or root.inside is not None for root in value.roots):
             return all(r.inside is None for r in value.roots) and 0 not in self.signs(value)
@@ -188,6 +198,24 @@ class Region:
         inner = self.running(STEP, length)
         term = inner.evaluate(node.args[0], {**names, node.text: self.number(first + ALONG)})
         return summed(term, VARIABLES[STEP], self.number(length))
+
+
+@lru_cache(maxsize=1024)
+def _size_signs(value: Surd) -> frozenset[int]:
+    return frozenset({weak_sign(value)}) if weak_sign(value) else ANY_SIGN
+
+
+@lru_cache(maxsize=4096)
+def _affine(value: Surd) -> Affine:
+    parts = [*ZERO]
+    for (_, powers), slope in expand(value).items():
+        name, power = powers[0] if powers else ("", 1)
+        is_linear = (
+            value.poly is not None and len(powers) <= power == 1 and name in ("", *VARIABLES)
+        )
+        require(is_linear and slope.q == 1, "an index is not whole and linear")
+        parts[VARIABLES.index(name) if name else -1] = int(slope)
+    return Affine(parts)
 
 
 def _factored(polynomial: Number) -> list[tuple[Number, int]]:

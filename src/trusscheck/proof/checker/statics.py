@@ -5,7 +5,7 @@ rests on the seeds. The table balances a unit force on each seed, so it balances
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cmp_to_key, partial
+from functools import cmp_to_key
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,8 +27,9 @@ class Pull(NamedTuple):
     start: Affine
     stop: Affine
     step: Affine  # of the rods, in terms of the joints' own
-    force: Vector  # with each column times its own power of WEIGHT
-    hold: Vector | None  # the rods' direction, if the joints hang on them
+    size: Number  # force over length, with each column times its own power of WEIGHT
+    vector: Vector
+    holds: bool  # whether the joints hang on these rods
 
 
 def check_joints(truss: Truss, loads: list[Rods], columns: list[str], *, rigid: bool) -> None:
@@ -37,38 +38,63 @@ def check_joints(truss: Truss, loads: list[Rods], columns: list[str], *, rigid: 
     seeds = [rod_at(truss, seed, {f"seed {number}": fmpq(1)}) for number, seed in numbered]
     columns = [*columns, *(name for seed in seeds for name in seed.forces)]
     weights = {name: truss.region.symbols[WEIGHT] ** power for power, name in enumerate(columns)}
+    # A table's entries lack their column's unit, so its loads are divided by that.
+    units = truss.sheet.units
+    require(all(map(truss.region.is_nonzero, units.values())), "a column's unit may be zero")
+    require(
+        all(truss.region.is_nonzero(denominator(x)) for x in units.values()), "a unit has a pole"
+    )
+    outer = {name: weight / units.get(name, 1) for name, weight in weights.items()}
     pulls: dict[Joints, list[Pull]] = {joints: [] for joints in truss.joints}
-    for can_hold, group in ((rigid, [*truss.bars, *truss.supports, *seeds]), (False, loads)):
+    inner = (
+        (truss.bars + truss.supports, weights, rigid),
+        (seeds, outer, rigid),
+        (loads, outer, False),
+    )
+    for group, factors, can_hold in inner:
         for rods in group:
-            for place, pull in _pulls(rods, weights, can_hold=can_hold):
-                pulls[place.joints].append(pull)
+            for joints, pull in _pulls(rods, factors, can_hold=can_hold):
+                pulls[joints].append(pull)
     for joints, own in pulls.items():
+        check_time()
         for region, step, acting in _stretches(joints, own, truss.region):
-            check_time()
-            at = [(pull, partial(region.at, step=pull.step.at(step))) for pull in acting]
-            for axis in range(len(joints.position)):
-                total = sum((here(pull.force[axis]) for pull, here in at), fmpq(0))
-                require(is_zero(total), f"a joint {joints.stem} is not in equilibrium")
-            if rigid:
-                holds = [tuple(map(here, pull.hold)) for pull, here in at if pull.hold]
-                cause = f"a joint {joints.stem} does not hang on earlier ones"
-                require_rank(holds, len(joints.position), region, cause)
+            _check_joint(joints, [_at(pull, step, region) for pull in acting], region, rigid=rigid)
+
+
+def _check_joint(joints: Joints, pulls: list[Pull], region: Region, *, rigid: bool) -> None:
+    for axis in range(len(joints.position)):
+        total = sum([x.size * x.vector[axis] for x in pulls if x.vector[axis]], fmpq(0))
+        require(is_zero(total), f"a joint {joints.stem} is not in equilibrium")
+    if rigid:
+        holds = [pull.vector for pull in pulls if pull.holds]
+        require_rank(holds, len(joints.position), region, "a joint does not hang on earlier ones")
+
+
+def _at(pull: Pull, step: Affine, region: Region) -> Pull:
+    if not pull.step[STEP]:
+        return pull
+    own = pull.step.at(step)
+    vector = tuple([region.at(part, own) for part in pull.vector])
+    return Pull(pull.start, pull.stop, own, region.at(pull.size, own), vector, pull.holds)
 
 
 def require_rank(vectors: Sequence[Vector], rank: int, region: Region, cause: str) -> None:
     """By elimination, with pivots that are zero nowhere in the region."""
-    for _ in range(rank):
+    for left in reversed(range(rank)):
         entries = ((v, axis) for v in vectors for axis, x in enumerate(v) if region.is_nonzero(x))
         if (found := next(entries, None)) is None:
             raise Rejected(cause, next((x for v in vectors for x in v if x), None))
         pivot, axis = found
         vectors = [
-            tuple(x * pivot[axis] - p * v[axis] for x, p in zip(v, pivot, strict=True))
-            if v[axis]
-            else v
-            for v in vectors
-            if v is not pivot
+            _reduced(v, pivot, axis) if v[axis] else v for v in vectors if v is not pivot and left
         ]
+
+
+def _reduced(vector: Vector, pivot: Vector, axis: int) -> Vector:
+    pairs = enumerate(zip(vector, pivot, strict=True))
+    return tuple(
+        [x * pivot[axis] - y * vector[axis] if k != axis else fmpq(0) for k, (x, y) in pairs]
+    )
 
 
 def rod_at(truss: Truss, seed: Seed, forces: Mapping[str, Number]) -> Rods:
@@ -80,23 +106,24 @@ def rod_at(truss: Truss, seed: Seed, forces: Mapping[str, Number]) -> Rods:
 
 def _pulls(
     rods: Rods, weights: dict[str, Number], *, can_hold: bool
-) -> Iterator[tuple[Place, Pull]]:
-    region, length = rods.region, rods.length
-    size = sum((x * weights[name] for name, x in rods.forces.items() if name in weights), fmpq(0))
+) -> Iterator[tuple[Joints, Pull]]:
+    region, length, vector = rods.region, rods.length, rods.vector
+    size = sum([x * weights[name] for name, x in rods.forces.items() if name in weights], fmpq(0))
     require(region.is_nonzero(below := denominator(size)), "a force may have a pole", below)
-    force = tuple(size * part for part in rods.vector)
     for place, other in zip(rods.ends, reversed(rods.ends), strict=True):
         first, slope = place.step.at(ZERO), place.step[STEP]
         require(abs(slope) <= 1, "a piece of rods skips joints of their piece")
         holds = can_hold and (len(rods.ends) == 1 or _is_earlier(other, place, region))
-        if slope or length == ONE:
-            start = first if slope >= 0 else first - length + 1
+        if length == ONE:
+            yield place.joints, Pull(first, first + 1, ZERO, size, vector, holds)
+        elif slope:
+            start = first if slope > 0 else first - length + 1
             step = (ALONG - first) * slope
-            yield place, Pull(start, start + length, step, force, rods.vector if holds else None)
+            yield place.joints, Pull(start, start + length, step, size, vector, holds)
         else:  # all the rods meet at one joint
-            total = tuple(summed(x, VARIABLES[STEP], region.number(length)) for x in force)
-            yield place, Pull(first, first + 1, ZERO, total, None)
-        force = tuple(-part for part in force)
+            total = tuple(summed(size * x, VARIABLES[STEP], region.number(length)) for x in vector)
+            yield place.joints, Pull(first, first + 1, ZERO, fmpq(1), total, False)
+        size = -size
 
 
 def _is_earlier(first: Place, second: Place, region: Region) -> bool:
@@ -110,6 +137,9 @@ def _stretches(
     joints: Joints, pulls: list[Pull], region: Region
 ) -> Iterator[tuple[Region, Affine, list[Pull]]]:
     """Divide the joints into stretches, each with its general step and the pulls on all of it."""
+    if joints.length == ONE:
+        yield region, ZERO, pulls
+        return
     ends = {ZERO, joints.length, *(end for pull in pulls for end in (pull.start, pull.stop))}
 
     def order(first: Affine, second: Affine) -> int:

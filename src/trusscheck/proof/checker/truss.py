@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, product
 from math import gcd, lcm
 from typing import NamedTuple
 
@@ -81,6 +81,9 @@ class Truss:
 
     def __post_init__(self) -> None:
         self._single: dict[tuple[str, Index], Joints] = {}
+        self._pieces: dict[str, dict[object, list[Piece]]] = {}
+        for piece in self.sheet.pieces:
+            self._pieces.setdefault(piece.rule, {}).setdefault(piece.fixed, []).append(piece)
         self._long: list[tuple[str, Joints]] = []
         for step in self.steps(self.family.joints):
             self._add_joints(step)
@@ -93,10 +96,7 @@ class Truss:
     def steps(self, rules: Iterable[Rule]) -> Iterator[Step]:
         """The general step of each piece at which its rule's condition holds."""
         for rule in rules:
-            own: dict[object, list[Piece]] = {}
-            for piece in self.sheet.pieces:
-                if piece.rule == rule.entry:
-                    own.setdefault(piece.fixed, []).append(piece)
+            own = dict(self._pieces.get(rule.entry, {}))
             for fixed, name, first, last in self._ranges(rule.loops, {}, ("", ZERO, ZERO)):
                 pieces = own.pop(tuple(fixed.items()), [])
                 require(self._cover(pieces, first, last), f"{rule.entry} is not covered once")
@@ -176,12 +176,19 @@ class Truss:
         """No name may be given twice."""
         is_moving = (length == ONE or any(x[STEP] for x in index) for _, index, length in runs)
         require(all(is_moving), "a joint is given twice")
-        for (stem, first, length), (other, second, more) in combinations(runs, 2):
+        # Single joints whose indices differ only by constants are apart unless they are equal.
+        groups: dict[object, list[tuple[str, Index, Affine]]] = {}
+        for number, (stem, index, length) in enumerate(runs):
+            key = (stem, *(part[:-1] for part in index)) if length == ONE else number
+            groups.setdefault(key, []).append((stem, index, length))
+        require(len(set(runs)) == len(runs), "a joint is given twice")
+        for pair in combinations(groups.values(), 2):
             limits.check_time()
-            if stem == other and len(first) == len(second):
-                pairs = zip(first, second, strict=True)
-                is_apart = any(self._are_apart(x, length, y, more) for x, y in pairs)
-                require(is_apart, f"a joint {stem} may be given twice")
+            if pair[0][0][0] == pair[1][0][0] and len(pair[0][0][1]) == len(pair[1][0][1]):
+                for (stem, first, length), (_, second, more) in product(*pair):
+                    pairs = zip(first, second, strict=True)
+                    is_apart = any(self._are_apart(x, length, y, more) for x, y in pairs)
+                    require(is_apart, f"a joint {stem} may be given twice")
 
     def _are_apart(self, first: Affine, length: Affine, second: Affine, more: Affine) -> bool:
         gap = first.at(ZERO) - second.at(ZERO)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import starmap
 from math import lcm
 from typing import Any
@@ -11,16 +11,27 @@ from flint import fmpq
 
 from trusscheck.algebra.functions import Periodic
 from trusscheck.algebra.rewriting import by_power, denominator, depends_on
-from trusscheck.algebra.surd import Undefined
-from trusscheck.errors import InputError, LimitError
+from trusscheck.algebra.surd import Number, Undefined, key_of
 from trusscheck.model.cells import Cell
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Fact, Vector
-from trusscheck.proof.certificate import MASS, ONE, Affine, Case, Kind, Level, Piece, Seed, Sheet
-from trusscheck.proof.search.cutting import Spot, cut_up, spots_of
+from trusscheck.proof.certificate import (
+    MASS,
+    ONE,
+    STEP,
+    ZERO,
+    Affine,
+    Case,
+    Kind,
+    Level,
+    Piece,
+    Seed,
+    Sheet,
+)
+from trusscheck.proof.search.cutting import Pull, Spot, cut_up, spots_of
 from trusscheck.proof.search.decisions import Absent, Crowded, Decisions, Divide, Outside, Unsolved
 from trusscheck.proof.search.forces import ALONG_RUN, Column, Equations, size_of
-from trusscheck.proof.search.frame import RODS, Frame, Group, Line, Member, Place, Role, Run
+from trusscheck.proof.search.frame import RODS, SHORT, Frame, Group, Line, Member, Place, Role, Run
 from trusscheck.proof.search.hanging import hung, period_of, sweeps_of
 from trusscheck.proof.search.motions import motions
 from trusscheck.proof.search.unfolding import Unfolding
@@ -29,7 +40,6 @@ from trusscheck.proof.search.unfolding import Unfolding
 TRIES = ((0, 0), (0, 1), (1, 1), (2, 2), (4, 3))
 MOST_REDUNDANT = 12
 WIDEST_BERTH = 24
-LARGEST_BUILT = 200  # a count up to which the exact assembly is asked for faults in the rules
 
 
 @dataclass
@@ -40,6 +50,8 @@ class Search:
     moving: bool = False  # whether a mechanism's velocities are wanted
     tries: int = 0
     berth: int = 0  # joints beside a change that keep their masses out of the moving ones' way
+
+    periods: dict[object, int] = field(default_factory=dict)
 
     def case(self, cell: Cell) -> Case:
         """Raises `Divide` if the cell needs dividing, and `Outside` if the search fails."""
@@ -73,11 +85,11 @@ class Search:
             series.family.measures[series.measure].kind if isinstance(series.measure, str) else ""
         )
         if kind == "distance" or (not kind and series.measure is not Fact.RIGIDITY):
-            _commit(series, decisions)
+            decisions.commit()
             return Case(decisions.cell, Kind.VALUE, _sheet(frame))
         frame = _scaled(frame)
         if not decisions.holds(frame.surplus) and not self.moving:
-            _commit(series, decisions)
+            decisions.commit()
             return Case(decisions.cell, Kind.MECHANISM, _sheet(frame))
         if (frame.surplus.constant or 0) > MOST_REDUNDANT and kind not in ("", "reaction"):
             raise Outside(f"the truss has more than {MOST_REDUNDANT} redundant bars")
@@ -85,7 +97,7 @@ class Search:
             raise Outside("the number of redundant bars grows with the counts")
         while True:
             try:
-                return self._solved(series, frame, decisions)
+                return self._solved(frame, decisions)
             except Crowded:
                 if self.berth == WIDEST_BERTH:
                     raise Outside("the masses lie too close to a change of the pattern") from None
@@ -95,19 +107,27 @@ class Search:
                     raise Outside(str(error)) from None
                 self.tries += 1
 
-    def _solved(self, series: Series, frame: Frame, decisions: Decisions) -> Case:
+    def _period(self, frame: Frame, decisions: Decisions) -> int:
+        """It depends on the bars along the runs alone, and those are the same in most cells."""
+        runs = (x for x in frame.rods if not 0 <= (x.length.constant or -1) <= SHORT)
+        key = frozenset((*map(key_of, x.vector), *(at.step[STEP] for at in x.ends)) for x in runs)
+        if key and (key not in self.periods or self.tries):
+            plain = cut_up(frame, decisions, 0, 1)
+            sweeps = sweeps_of(plain, spots_of(plain, decisions)) or ()
+            self.periods[key] = lcm(*(period_of(sweep, plain) for sweep in sweeps))
+        return self.periods.get(key, 1)
+
+    def _solved(self, frame: Frame, decisions: Decisions) -> Case:
         margin, higher = TRIES[self.tries]
-        fine = cut_up(frame, decisions, margin + self.berth, 1)
+        period = self._period(frame, decisions)
+        fine = cut_up(frame, decisions, margin + self.berth, period)
         sweeps = sweeps_of(fine, spots := spots_of(fine, decisions))
-        if (period := lcm(*(period_of(sweep, fine) for sweep in sweeps or ()))) > 1:
-            fine = cut_up(frame, decisions, margin + self.berth, period)
-            sweeps = sweeps_of(fine, spots := spots_of(fine, decisions))
         moving = {
             group.run: _under_mass(frame, group, decisions, margin, period)
             for group in fine.groups
             if group.items and group.items[0].role is Role.MASS and group.run.length != ONE
         }
-        _commit(series, decisions)
+        decisions.commit()
         levels, seeds = ({}, []) if sweeps is None else hung(fine, spots, sweeps)
         masses = [x for x in fine.members if x.role is Role.MASS and x.length == ONE]
         for number, mass in enumerate(masses, 1):
@@ -120,7 +140,9 @@ class Search:
                 _moving(fine, decisions, degree, fields[0], levels, seeds),
             )
         fine = fine.plus([_seed(frame, number, *seed) for number, seed in enumerate(seeds, 1)])
-        equations = Equations(fine, spots_of(fine, decisions), degree)
+        for seed in fine.loose[len(fine.loose) - len(seeds) :]:
+            spots[seed.ends[0].line][0].pulls.append(Pull(seed, 0, ZERO))
+        equations = Equations(fine, spots, degree)
         if surplus is not None and equations.freedom > surplus:
             if self.moving:
                 raise Unsolved("no pattern was found in the velocities")
@@ -134,20 +156,6 @@ class Search:
         }
         sheet = _table(fine, equations, surplus, levels, sheets)
         return Case(decisions.cell, Kind.VALUE, replace(sheet, seeds=tuple(starmap(_named, seeds))))
-
-
-def _commit(series: Series, decisions: Decisions) -> None:
-    """The exact assembly knows of more faults, such as a bar that is given twice."""
-    decisions.commit()
-    try:
-        if max(decisions.cell.first, default=0) <= LARGEST_BUILT:
-            series.case(decisions.cell.first)
-    except LimitError:
-        raise
-    except InputError as error:
-        if decisions.cell.steps:
-            raise Outside(f"at {series.describe(decisions.cell.first)}, {error.cause}") from None
-        raise Absent from None
 
 
 def _scaled(frame: Frame) -> Frame:
@@ -185,25 +193,25 @@ def _moving(
     frame: Frame,
     decisions: Decisions,
     degree: int,
-    field: dict[Line, Vector],
+    velocities: dict[Line, Vector],
     levels: Mapping[Line, Level],
     seeds: list[tuple[Place, int]],
 ) -> Sheet:
     """A seed that moves gets a support rod, and then the table balances the other seeds."""
-    held = next((at, axis) for at, axis in seeds if field[at.line][axis])
+    held = next((at, axis) for at, axis in seeds if velocities[at.line][axis])
     others = [seed for seed in seeds if seed != held]
     brace = replace(_seed(frame, 0, *held), role=Role.SUPPORT, column="")
     frame = frame.plus([brace, *(_seed(frame, k, *seed) for k, seed in enumerate(others, 1))])
     if (columns := Equations(frame, spots_of(frame, decisions), degree).columns()) is None:
         raise Unsolved("the mechanism may move in several ways")
     sheet = _sheet(frame, columns, levels=levels)
-    speeds = [tuple(field[line] for line in lines) for _, lines in frame.joints]
+    speeds = [tuple(velocities[line] for line in lines) for _, lines in frame.joints]
     moving = (
         replace(piece, velocities=own) for piece, own in zip(sheet.pieces, speeds, strict=False)
     )
-    forces = {name: column[brace] for name, column in columns.items() if brace in column}
     pieces = (*moving, *sheet.pieces[len(speeds) :])
-    return Sheet(pieces, tuple(starmap(_named, others)), brace=(_named(*held), forces))
+    rod = (_named(*held), _entries(brace, columns))
+    return replace(sheet, pieces=pieces, seeds=tuple(starmap(_named, others)), brace=rod)
 
 
 def _under_mass(
@@ -252,9 +260,14 @@ def _sheet(
     ]
     for run, members in frame.groups:
         rods = (member for member in members if member.role in RODS)
-        forces = tuple({name: own[x] for name, own in named.items() if x in own} for x in rods)
+        forces = tuple(_entries(rod, named) for rod in rods)
         pieces.append(_piece(run, forces=forces, sheet=(sheets or {}).get(run)))
-    return Sheet(tuple(pieces), (), len(stresses or ()))
+    units = {name: column.unit for name, column in named.items()}
+    return Sheet(tuple(pieces), (), len(stresses or ()), units)
+
+
+def _entries(rod: Member, columns: Mapping[str, Column]) -> dict[str, Number]:
+    return {name: forces[rod] for name, (forces, _) in columns.items() if rod in forces}
 
 
 def _piece(run: Run, **parts: Any) -> Piece:

@@ -1,6 +1,7 @@
 """Cut a frame into pieces: single joints wherever something changes, and even runs in between."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise, permutations
 from math import gcd, lcm
 from typing import NamedTuple
@@ -59,20 +60,29 @@ def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Fram
         parts = [Stretch(ZERO, 1, run.length)]
         if members and run.length != ONE:
             ends = [end for end in members[0].ends if end.step[STEP]]
-            own = {_reaching(end, cut, decisions) for end in ends for cut in cuts[base[end.line]]}
+            own = (
+                set()
+                if _is_short(run.length)
+                else {
+                    _reaching(end, cut, decisions) for end in ends for cut in cuts[base[end.line]]
+                }
+            )
             stride = lcm(*(strides[base[end.line]] // abs(end.step[STEP]) for end in ends))
             parts = list(_stretches(own, run.length, stride * period, decisions))
         for part in parts:
             moved = [_moved(member, part, frame, finer, decisions) for member in members]
             groups.append(Group(run.part(part), moved))
     loose = [_moved(x, Stretch(ZERO, 1, ONE), frame, finer, decisions) for x in frame.loose]
-    return Frame(joints, groups, loose, frame.symbols, frame.scales)
+    return replace(frame, joints=joints, groups=groups, loose=loose)
 
 
 def spots_of(frame: Frame, decisions: Decisions) -> dict[Line, list[Spot]]:
     acting: dict[Line, list[tuple[Affine, Affine, Pull]]] = {line: [] for line in frame.lines}
     for member in frame.members:
         for end, (line, step) in enumerate(member.ends):
+            if not step[STEP]:
+                acting[line].append((step, step + 1, Pull(member, end, ZERO)))
+                continue
             own = (ALONG - step.at(ZERO)) * step[STEP]
             acting[line].append((*_extent(step, member.length), Pull(member, end, own)))
     return {line: list(_spots(line, own, decisions)) for line, own in acting.items()}
@@ -107,29 +117,41 @@ def _reaching(end: Place, cut: Affine, decisions: Decisions) -> Affine:
 def _changes(frame: Frame, base: dict[Line, Line], decisions: Decisions) -> dict[Line, set[Affine]]:
     """Where a member starts or stops on each line, and where the lines beside it feel that."""
     cuts = {line: {ZERO, line.length} for line in base.values() if line.length != ONE}
+    if all(_is_short(line.length) for line in cuts):
+        return cuts  # every joint is taken singly anyway
     links: dict[Line, list[tuple[Place, Place, Affine]]] = {line: [] for line in cuts}
     for member in frame.members:
         for line, step in member.ends:
             cuts.get(base[line], set()).update(_extent(step, member.length))
         for near, far in permutations((end for end in member.ends if end.step[STEP]), 2):
             links[base[near.line]].append((near, far, member.length))
-    for origin in [(line, cut) for line, own in cuts.items() for cut in sorted(own)]:
+    for origin in [(line, cut) for line, own in cuts.items() for cut in _outermost(own)]:
         reached, seen = [origin], {(origin[0], origin[1][:-1])}
         for line, cut in reached:
             felt: dict[tuple[Line, tuple[int, ...]], list[Affine]] = {}
+            touched = set()
             for near, far, length in links[line]:
                 step = _reaching(near, cut, decisions)
                 there = far.step.at(step) + (far.step[STEP] < 0)
-                key = base[far.line], there[:-1]
-                if key not in seen and _is_within(step, length, decisions):
+                if (key := (base[far.line], there[:-1])) not in seen:
                     felt.setdefault(key, []).append(there)
-            seen.update(felt)
-            for (other, _), places in felt.items():
-                reached.append((other, places[0]))
-                cuts[other].update(_stretched(cuts[other], min(places), max(places)))
+                    if key not in touched and _is_within(step, length, decisions):
+                        touched.add(key)
+                        reached.append((key[0], there))
+            seen |= touched
+            for key in touched:
+                cuts[key[0]].update(_stretched(cuts[key[0]], min(felt[key]), max(felt[key])))
             if len(reached) > MOST_CUTS:
                 raise Outside("a change of the pattern spreads along the whole truss")
     return cuts
+
+
+def _outermost(cuts: set[Affine]) -> list[Affine]:
+    """The first and the last of each cluster of cuts."""
+    row = sorted(cuts)
+    gaps = [(after - before).constant for before, after in pairwise(row)]
+    apart = [True, *(gap is None or gap > SHORT for gap in gaps), True]
+    return [cut for cut, *sides in zip(row, apart, apart[1:], strict=False) if any(sides)]
 
 
 def _stretched(cuts: set[Affine], low: Affine, high: Affine) -> list[Affine]:
@@ -153,6 +175,10 @@ def _strides(frame: Frame, base: dict[Line, Line]) -> dict[Line, int]:
         if max(strides.values()) > LONGEST_STRIDE:
             raise Outside("the bars do not repeat along the truss")
     return strides
+
+
+def _is_short(length: Affine) -> bool:
+    return length.constant is not None and length[-1] <= SHORT
 
 
 def _is_within(cut: Affine, length: Affine, decisions: Decisions) -> bool:
@@ -183,14 +209,12 @@ def _moved(
     decisions: Decisions,
 ) -> Member:
     """Some steps of a member, with its ends on the lines that the old ones were cut into."""
-    ends = tuple(
-        _placed(finer[line], step.at(part.step), part.length, decisions)
-        if line in finer
-        else Place(line, step)
-        for line, step in member.ends
-    )
-    vector = frame.vector_at(member.vector, part.step)
-    return Member(member.role, ends, vector, part.length, member.column)
+    own, ends = part.step, []
+    for end in member.ends:
+        lines = finer.get(end.line)
+        ends.append(_placed(lines, end.step.at(own), part.length, decisions) if lines else end)
+    vector = frame.vector_at(member.vector, own)
+    return Member(member.role, tuple(ends), vector, part.length, member.column)
 
 
 def _placed(
@@ -200,7 +224,7 @@ def _placed(
         return Place(line, ZERO)
     for (start, stride, most), line in lines.items():
         if most != ONE and (own := (step - start).divided(stride)) is not None:
-            ends = (own.at(ZERO), own.at(length - 1))
-            if all(_is_within(end, most - 1, decisions) for end in ends):
+            first, stop = _extent(own, length)
+            if decisions.holds(first) and decisions.holds(most - stop):
                 return Place(line, own)
     raise Outside("the joints cannot be sorted into runs")

@@ -43,18 +43,22 @@ class Decisions:
 
     def commit(self) -> None:
         """Raise `Divide` unless the answers so far hold in the whole cell."""
-        rest, parts = self.cell, []
+        if any(self._starts):
+            raise Divide(self._narrowed())
+
+    def _narrowed(self) -> list[Cell]:
+        """The cell in parts, the last of which is the one that the answers hold in."""
+        parts = [self.cell]
         for counter, start in enumerate(self._starts):
-            if start:
-                small, rest = rest.cut(counter, start)
-                parts.append(small)
-        if parts:
-            raise Divide([*parts, rest])
+            parts[-1:] = parts[-1].cut(counter, start) if start else parts[-1:]
+        return parts
 
     def holds(self, value: Affine) -> bool:
         """Whether the value is zero or more."""
-        if value.constant is not None:
-            return value[-1] >= 0
+        if min(value) >= 0:
+            return True
+        if max(value) <= 0 and value[-1]:
+            return False
         if slope := value[MASS]:
             first = value - Affine.variable(MASS) * slope
             if (answer := self.holds(first)) != self.holds(first + (self.masses - 1) * slope):
@@ -79,9 +83,12 @@ class Decisions:
 
     def ceiling(self, value: Affine, divisor: int) -> Affine:
         """Of value/divisor, for a positive divisor."""
+        if divisor == 1:
+            return value
         for counter, slope in enumerate(value[:MASS]):
             if slope % divisor:
-                raise Divide(self.cell.residues(counter, divisor // gcd(slope, divisor)))
+                *small, large = self._narrowed()
+                raise Divide([*small, *large.residues(counter, divisor // gcd(slope, divisor))])
         if value[MASS] % divisor:
             raise Outside("the masses do not keep step with the bars")
         return Affine([*(slope // divisor for slope in value[:-1]), -(-value[-1] // divisor)])
@@ -90,7 +97,10 @@ class Decisions:
         def order(first: Affine, second: Affine) -> int:
             return 1 if self.holds(first - second) else -1
 
-        found = sorted(values, key=cmp_to_key(order))
+        found = sorted(values)  # by the counters' multiples, which is right for large counts
+        if all(self.holds(after - before) for before, after in pairwise(found)):
+            return found
+        found.sort(key=cmp_to_key(order))
         for before, after in pairwise(found):
             self.holds(after - before)
         return found

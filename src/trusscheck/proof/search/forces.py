@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -13,6 +13,7 @@ from trusscheck.algebra.rewriting import (
     denominator,
     depends_on,
     factors,
+    is_polynomial,
     leading_coefficient,
     partial_fractions,
 )
@@ -21,14 +22,18 @@ from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_fa
 from trusscheck.exact.elimination import Echelon, Sparse, determinant
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
-from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
+from trusscheck.proof.certificate import ONE, STEP, VARIABLES, ZERO, Affine
 from trusscheck.proof.search.cutting import Spot
 from trusscheck.proof.search.decisions import Outside
 from trusscheck.proof.search.frame import Frame, Line, Member, Role
 
 Key = TypeVar("Key")
-Column = dict[Member, Number]  # force over length
 ALONG_RUN = VARIABLES[STEP]
+
+
+class Column(NamedTuple):
+    forces: dict[Member, Number]  # force over length, but for the unit
+    unit: Number
 
 
 class Equations:
@@ -40,6 +45,12 @@ class Equations:
         self._shapes: dict[Member, dict[int | str, Number]] = {}  # by unknown, or by column
         self._vectors: dict[Member, Vector] = {}
         self._unknowns: list[tuple[Member, Number]] = []
+        self._powers = [frame.symbols[ALONG_RUN] ** power for power in range(degree + 1)]
+        self._expanded: dict[tuple[int, Affine], dict[int, Number]] = {}
+        runs = (x for x in frame.members if x.length != ONE)
+        self._is_sloping = any(
+            depends_on(part, ALONG_RUN) for x in runs if x.role is Role.BAR for part in x.vector
+        )
         for member in frame.members:
             self._add(member, spots, degree)
         rows: list[Sparse] = []
@@ -68,12 +79,15 @@ class Equations:
         return found
 
     def _column(self, solution: Sparse, unit: Number) -> Column:
-        forces: Column = {}
+        common = common_denominator([x for x in solution.values() if not is_polynomial(x)])
+        forces: dict[Member, Number] = {}
         for unknown, amount in solution.items():
             member, shape = self._unknowns[unknown]
-            forces[member] = forces.get(member, 0) + shape * amount
-        units = self._units
-        return {x: q * (unit / units[x] if x in units else unit) for x, q in forces.items() if q}
+            term = (amount if common == 1 else amount * common) * shape
+            forces[member] = forces[member] + term if member in forces else term
+        for support in (member for member in forces if member.role is not Role.BAR):
+            forces[support] /= self._units[support]
+        return Column(forces, unit / common)
 
     def _add(self, member: Member, spots: dict[Line, list[Spot]], degree: int) -> None:
         vector, is_rod = member.vector, member.role not in (Role.FORCE, Role.MASS)
@@ -92,11 +106,10 @@ class Equations:
         self._unknowns += ((member, shape) for shape in shapes)
 
     def _shapes_of(self, rod: Member, spots: dict[Line, list[Spot]], degree: int) -> list[Number]:
-        step = self._frame.symbols[ALONG_RUN]
-        shapes = [step**power for power in range(degree + 1)]
+        step, shapes = self._frame.symbols[ALONG_RUN], list(self._powers)
         # Rods that share a joint must sum there, and fractions have no closed sum.
         is_shared = not all(end.step[STEP] for end in rod.ends)
-        for pole in () if is_shared else unique(self._poles(rod, spots)):
+        for pole in () if is_shared or not self._is_sloping else unique(self._poles(rod, spots)):
             if all(self._frame.at(pole, end) for end in (ZERO, rod.length - 1)):
                 # The unknown is force over length, and the length may have the same factor.
                 is_own = not any(depends_on(denominator(x / pole), ALONG_RUN) for x in rod.vector)
@@ -119,22 +132,35 @@ class Equations:
 
     def _rows(self, spot: Spot) -> Iterator[dict[int | str, Number]]:
         check_time()
-        rows: list[dict[int | str, Number]] = [{} for _ in range(self._frame.dimensions)]
+        rows: dict[object, dict[int | str, Number]] = {}  # by axis, and by power of the step
+        rest: dict[int, dict[int | str, Number]] = {}  # the terms of sloping or varying members
         for member, end, step in spot.pulls:
             is_shared = member.length != ONE and not member.ends[end].step[STEP]
-            step = ALONG if is_shared else step
-            vector = self._frame.vector_at(self._vectors.get(member, ()), step)
-            for key, shape in self._shapes.get(member, {}).items():
-                shape = self._frame.at(shape, step)
-                for row, part in zip(rows, vector, strict=True):
-                    if part:
-                        term = shape * (-part if end else part)
-                        term = self._total(term, member.length) if is_shared else term
-                        row[key] = row[key] + term if key in row else term
-        for row in rows:
-            yield from (
-                [{k: x for k, x in row.items() if x}] if spot.length == ONE else by_shape(row)
-            )
+            for axis, part in enumerate(self._vectors.get(member, ())):
+                if not part:
+                    continue
+                part = -part if end else part
+                for key, shape in self._shapes[member].items():
+                    if is_shared:
+                        _gather(rows, (axis, 0), key, self._total(shape * part, member.length))
+                    elif depends_on(part, ALONG_RUN) or self._is_sloping:
+                        _gather(rest, axis, key, self._frame.at(shape * part, step))
+                    else:
+                        for power, amount in self._powers_of(shape, step).items():
+                            _gather(rows, (axis, power), key, amount * part)
+        for axis, row in rest.items():
+            for own, terms in by_shape(row).items():
+                for key, term in terms.items():
+                    _gather(rows, (axis, own), key, term)
+        yield from ({key: x for key, x in row.items() if x} for row in rows.values())
+
+    def _powers_of(self, shape: Number, step: Affine) -> dict[int, Number]:
+        """The same few powers recur at the same few steps."""
+        if not isinstance(shape, Surd):
+            return {0: shape}
+        if (key := (id(shape), step)) not in self._expanded:
+            self._expanded[key] = by_power(self._frame.at(shape, step), ALONG_RUN)
+        return self._expanded[key]
 
     def _total(self, term: Number, length: Affine) -> Number:
         if not isinstance(
@@ -142,6 +168,13 @@ class Equations:
         ):
             raise Outside("the forces on a joint that many bars share have no closed sum")
         return total
+
+
+def _gather(
+    rows: dict[Any, dict[int | str, Number]], row: object, key: int | str, term: Number
+) -> None:
+    own = rows.setdefault(row, {})
+    own[key] = own[key] + term if key in own else term
 
 
 def size_of(value: Number) -> Number:
@@ -155,7 +188,7 @@ def size_of(value: Number) -> Number:
     return size / leading_coefficient(size)
 
 
-def by_shape(row: dict[Key, Number]) -> Iterator[dict[Key, Number]]:
+def by_shape(row: dict[Key, Number]) -> dict[object, dict[Key, Number]]:
     """An equation that holds at every step of a run holds for each partial fraction and power."""
     rows: dict[object, dict[Key, Number]] = {}
     for key, term in row.items():
@@ -170,4 +203,4 @@ def by_shape(row: dict[Key, Number]) -> Iterator[dict[Key, Number]]:
     for key, term in row.items():
         for power, part in by_power(term * common, ALONG_RUN).items():
             rows.setdefault(power, {})[key] = part
-    yield from rows.values()
+    return rows

@@ -1,6 +1,6 @@
 """A truss at symbolic counts: runs of joints, and runs of rods and forces that act on them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Generic, NamedTuple, TypeVar
 
@@ -30,7 +30,7 @@ class Stretch(NamedTuple):
         return self.start if self.length == ONE else self.start + ALONG * self.stride
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Run:
     """Steps of one rule, with the values that its running variable takes."""
 
@@ -102,6 +102,7 @@ class Frame:
     loose: list[Member]  # those that no rule with a range makes, such as the unit force
     symbols: dict[str, Number]
     scales: Vector = ()  # by which every vector has been multiplied, axis by axis
+    numbers: dict[Affine, Number] = field(default_factory=dict)  # remembers `number`
 
     @property
     def lines(self) -> list[Line]:
@@ -129,15 +130,19 @@ class Frame:
         return replace(self, loose=[*self.loose, *loose])
 
     def number(self, value: Affine) -> Number:
-        return value.value([self.symbols[name] for name in VARIABLES])
+        if value not in self.numbers:
+            self.numbers[value] = value.value([self.symbols[name] for name in VARIABLES])
+        return self.numbers[value]
 
     def at(self, value: Number, step: Affine) -> Number:
         """A run's value at one of its steps."""
-        if step == ALONG or not isinstance(value, Surd) or not depends_on(value, VARIABLES[STEP]):
+        if not depends_on(value, VARIABLES[STEP]) or step == ALONG:
             return value
         return put(value, VARIABLES[STEP], self.number(step))
 
     def vector_at(self, vector: Vector, step: Affine) -> Vector:
+        if Surd not in map(type, vector):
+            return vector
         return tuple([self.at(part, step) for part in vector])
 
 

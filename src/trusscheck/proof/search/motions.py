@@ -28,7 +28,7 @@ def motions(frame: Frame, degree: int) -> list[dict[Line, Vector]]:
             for axis, shape in ((axis, shape) for axis in axes for shape in shapes[line]):
                 number = numbers[line, axis, shape]
                 row[number] = row.get(number, 0) + side * rod.vector[axis] * frame.at(shape, at)
-        rows += by_shape(row)
+        rows += by_shape(row).values()
     fields = []
     for solution in Echelon(rows, len(unknowns)).null_space():
         field = {line: [fmpq(0)] * frame.dimensions for line in shapes}

@@ -109,8 +109,6 @@ class Unfolding:
         decisions, rule, length = self._decisions, run.rule, run.length
         if not decisions.holds(length - 1):
             return []
-        if 1 < (length.constant or 0) <= SHORT:
-            return [Stretch(Affine.of(step), 1, ONE) for step in range(length[-1])]
         self._reader.length = length
         fixed = {name: fmpq(value) for name, value in run.fixed}
         names = {**self._names, **fixed, run.variable: self._frame.number(run.values.step)}
@@ -119,6 +117,10 @@ class Unfolding:
             found.append(Group(run, make(rule, names) if applies else []))
         except Cut as cut:
             return [Stretch(ZERO, 1, cut.step), Stretch(cut.step, 1, length - cut.step)]
+        except Outside:
+            if not 1 < (length.constant or 0) <= SHORT:
+                raise
+            return [Stretch(Affine.of(step), 1, ONE) for step in range(length[-1])]
         except Periodic as need:
             if VARIABLES[STEP] not in need.counters:
                 raise
