@@ -75,13 +75,15 @@ def run_audit(
     time_limit: float = limits.CLAIM_SECONDS,
     jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
+    forces: bool = False,
 ) -> Audit:
     """Audit claim files or folders; with none, the bundled catalog.
 
     Bad files are listed in the result's `errors`, and the rest are still audited. `jobs` above 1
     starts worker processes, and 0 one for each core; a script then needs a `__main__` guard.
+    With `forces`, each proved formula gets its table of bar forces now, and not only in the page.
     """
-    options = Options(seed, examples, solver, time_limit)
+    options = Options(seed, examples, solver, time_limit, forces)
     work = sources.read_files([Path(file) for file in files] or claim_files())
     return Audit.of(runner.run(work, options, jobs, progress))
 

@@ -12,16 +12,16 @@ from hypothesis import configuration, errors, strategies
 
 STEPS = 192  # of each symbol's range: a grid of 1/64 for the sizes
 BATCH = 50
-# Hypothesis likes to reuse integer literals that it finds in the loaded modules, which would make
-# a seed's draws depend on what has been imported. No literal lies near this offset.
-OFFSET = 7**20 * 3
+# A share is drawn bit by bit. For an integer, Hypothesis would first read every loaded module for
+# literals to try, which is slow and would make a seed's draws depend on what has been imported.
+BITS = 10
 
 
 def shares(symbols: int, seed: int, most: int) -> Iterator[tuple[fmpq, ...]]:
     """Up to about `most` times, a share from 0 to 1 of each symbol's range."""
     for batch in range(1 + most // BATCH):
         for steps in _batch(symbols, seed, batch) if symbols else [()] * BATCH:
-            yield tuple(fmpq(step - OFFSET, STEPS) for step in steps)
+            yield tuple(fmpq(step, STEPS) for step in steps)
 
 
 @lru_cache(maxsize=256)
@@ -36,11 +36,14 @@ def _batch(symbols: int, seed: int, batch: int) -> list[tuple[int, ...]]:
         phases=[hypothesis.Phase.generate],
         suppress_health_check=list(hypothesis.HealthCheck),
     )
-    space = strategies.tuples(*[strategies.integers(OFFSET, OFFSET + STEPS)] * symbols)
+    space = strategies.tuples(*[strategies.booleans()] * (BITS * symbols))
     drawn: list[tuple[int, ...]] = []
 
-    def keep(steps: tuple[int, ...]) -> bool:
-        drawn.append(steps)
+    def keep(bits: tuple[bool, ...]) -> bool:
+        numbers = (
+            sum(bit << k for k, bit in enumerate(bits[own::symbols])) for own in range(symbols)
+        )
+        drawn.append(tuple(number * (STEPS + 1) >> BITS for number in numbers))
         return False
 
     with _scratch_home(), suppress(errors.NoSuchExample):

@@ -38,6 +38,7 @@ class Options:
     examples: int = 25
     solver: str | Solver = AUTO
     time_limit: float = limits.CLAIM_SECONDS
+    forces: bool = field(default=False, compare=False)  # make the tables of bar forces at once
 
     def __post_init__(self) -> None:
         if self.examples < 1:

@@ -13,6 +13,7 @@ from trusscheck.audit.sources import Work
 from trusscheck.audit.tasks import CurveTask, Done, Task, perform, perform_all
 from trusscheck.errors import InputError, Undecided, distinct
 from trusscheck.fem.solvers import AUTO, pick
+from trusscheck.limits import ONE_THREAD, own_process
 from trusscheck.study.curves import Comparison, Curve
 
 Progress = Callable[[int, int], None]  # tasks done, and in all
@@ -20,7 +21,6 @@ Progress = Callable[[int, int], None]  # tasks done, and in all
 BATCH = 20
 FEWEST_FOR_WORKERS = 8  # starting a worker costs about as much as three claims
 MOST_WORKERS = 8
-_ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def run(work: Work, options: Options, jobs: int = 1, progress: Progress | None = None) -> Findings:
@@ -56,8 +56,8 @@ def _performed(
     tasks: Sequence[Task], options: Options, jobs: int
 ) -> Generator[tuple[int, Done], None, None]:
     batches = _batches(tasks)
-    workers = min(jobs, len(batches))
-    if workers < 2 or len(tasks) < FEWEST_FOR_WORKERS:
+    workers = min(jobs, len(batches)) - 1  # this process works too
+    if workers < 1 or len(tasks) < FEWEST_FOR_WORKERS:
         yield from ((place, perform(task, options)) for place, task in enumerate(tasks))
         return
     with _pool(workers) as pool:
@@ -65,6 +65,10 @@ def _performed(
             pool.submit(perform_all, [tasks[place] for place in batch], options): batch
             for batch in batches
         }
+        for future, batch in list(futures.items()):
+            if future.cancel():  # no worker has begun it
+                del futures[future]
+                yield from ((place, perform(tasks[place], options)) for place in batch)
         for future in as_completed(futures):
             yield from zip(futures[future], future.result(), strict=True)
 
@@ -81,13 +85,12 @@ def _batches(tasks: Sequence[Task]) -> list[list[int]]:
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     others = set(multiprocessing.active_children())
-    added = [name for name in _ONE_THREAD if name not in os.environ]
+    added = [name for name in ONE_THREAD if name not in os.environ]
     os.environ.update(dict.fromkeys(added, "1"))  # each worker has one core
     pool = ProcessPoolExecutor(
         workers,
         multiprocessing.get_context("spawn"),
-        initializer=signal.signal,  # Ctrl-C is the parent's to handle
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+        initializer=_start_worker,
     )
     try:
         yield pool
@@ -99,6 +102,11 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
         for name in added:
             del os.environ[name]
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    own_process()
 
 
 def _cores() -> int:

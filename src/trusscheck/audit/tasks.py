@@ -23,6 +23,7 @@ from trusscheck.exact.measures import Mechanism
 from trusscheck.limits import time_limit
 from trusscheck.model.series import Series
 from trusscheck.model.truss import Fact
+from trusscheck.study.bar_forces import force_tables
 from trusscheck.study.curves import Contender, Curve, curve
 from trusscheck.study.derivation import derivation, rigid_points
 from trusscheck.study.knowledge import known
@@ -60,7 +61,18 @@ def judge(claim: Claim, options: Options) -> Result:
             _refuse_if_misread(claim, options)
         with located("corrected"):
             correction = _outcome(claim.corrected, options) if claim.corrected else None
-    return Result(**vars(outcome), claim=claim, correction=correction)
+    result = Result(**vars(outcome), claim=claim, correction=correction)
+    return with_forces(result, options) if options.forces else result
+
+
+def with_forces(result: Result, options: Options) -> Result:
+    """With the table of bar forces under its derived formula, if that is proved."""
+    derived = result.derived
+    if not derived or not derived.proved or derived.forces or result.claim.kind != "formula":
+        return result
+    with suppress(Undecided), time_limit(options.time_limit):
+        derived = replace(derived, forces=force_tables(known(result.claim.series)))
+    return replace(result, derived=derived)
 
 
 def perform(task: Task, options: Options) -> Done:

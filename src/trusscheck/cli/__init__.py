@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from trusscheck.cli.arguments import parse_arguments
 from trusscheck.cli.listing import show_catalog
 from trusscheck.errors import LOG, InputError, TrusscheckError
+from trusscheck.limits import own_process
 from trusscheck.report.safety import visible
 
 __all__ = ["main"]
@@ -37,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8")
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     if argv is None:
+        own_process()
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop the workers then too
     LOG.addHandler(warnings := _Warnings())
     try:

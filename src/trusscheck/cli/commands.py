@@ -26,7 +26,9 @@ def _audit(given: Namespace) -> int:
     if given.out:
         check_folder(given.out)  # before the work, not after it
     with terminal.progress_bar("Auditing") as progress:
-        audit = api.run_audit(*given.files, **_fem(given), jobs=given.jobs, progress=progress)
+        audit = api.run_audit(
+            *given.files, **_fem(given), jobs=given.jobs, progress=progress, forces=bool(given.out)
+        )
     # Reports first: a closed pipe must not cost them. With nothing to report, old ones stay.
     written = given.out and (audit.results or audit.derived or audit.comparisons)
     if written:

@@ -1,9 +1,10 @@
 """anaStruct, for plane trusses."""
 
 import math
+from functools import lru_cache
+from threading import get_ident
 from typing import Any
 
-import numpy as np
 from anastruct import SystemElements
 
 from trusscheck.fem.protocol import Structure
@@ -22,49 +23,50 @@ def solve(structure: Structure) -> list[tuple[float, float]]:
     joints = structure.joints
     least = min(ef * math.dist(joints[i], joints[j]) ** 2 for i, j, ef in structure.bars)
     scale = AXIAL_SCALE / 2.0 ** round(math.log2(least))  # a power of two rounds nothing
-    system = SystemElements(invert_y_loads=False)
-    nodes = _add_bars(system, structure, scale)
+    ends = tuple((min(i, j), max(i, j)) for i, j, _ in structure.bars)
+    system, nodes = skeleton(ends, frozenset(structure.fixed), get_ident())
+    for element, (start, end), bar in zip(
+        system.element_map.values(), ends, structure.bars, strict=True
+    ):
+        _shape(element, joints[start], joints[end], bar[2] * scale)
     for joint, node in nodes.items():
-        free = [name for axis, name in enumerate("xy") if (joint, axis) not in structure.fixed]
-        if not free:
-            system.add_support_hinged(node)
-        elif len(free) == 1:
-            system.add_support_roll(node, direction=free[0])
-        system.add_support_rotational(node)  # a pin joint has no rotation to solve for
         along_x, along_y = structure.loads[joint]
-        system.point_load(node, Fx=along_x, Fy=-along_y)  # its y points down
+        system.loads_point[node] = (along_x, -along_y)  # its y points down
+    system.system_displacement_vector = None  # it would take the last solve's zeros for supports
     solution = system.solve(naked=True) * scale
     for joint, node in nodes.items():
         still[joint] = (float(solution[3 * node - 3]), -float(solution[3 * node - 2]))
     return still
 
 
-def _add_bars(system: Any, structure: Structure, scale: float) -> dict[int, int]:
-    """Returns the node number of each joint that has a bar."""
-    places = _distinct_places(structure)
-    nodes = {}
-    for start, end, stiffness in structure.bars:
-        number = system.add_truss_element([places[start], places[end]], EA=stiffness * scale)
-        element = system.element_map[number]
-        if (element.vertex_1.x, element.vertex_1.y) != places[start]:  # it may turn a bar round
-            start, end = end, start
+@lru_cache(maxsize=32)
+def skeleton(
+    ends: tuple[tuple[int, int], ...], fixed: frozenset[tuple[int, int]], _thread: int
+) -> tuple[Any, dict[int, int]]:
+    """A model with these bars and supports, and the node number of each joint that has a bar.
+
+    Making one takes longer than solving it, so one model serves all sizes. anaStruct merges nodes
+    by their float32 position, so each joint stands at its own number until `_shape` is called.
+    """
+    system, nodes = SystemElements(invert_y_loads=False), {}
+    for start, end in ends:
+        element = system.element_map[system.add_truss_element([(start, 0), (end, 0)])]
         nodes[start], nodes[end] = element.node_id1, element.node_id2
-        # Its coordinates are float32, good for seven digits. Give the element the true geometry.
-        (x1, y1), (x2, y2) = structure.joints[start], structure.joints[end]
-        element.l = math.hypot(x2 - x1, y2 - y1)
-        element.angle = element.a1 = element.a2 = math.atan2(y2 - y1, x2 - x1)
-        element.compile_kinematic_matrix()
-        element.compile_constitutive_matrix(initial=True)
-        element.compile_stiffness_matrix()
-    return nodes
+    for joint, node in nodes.items():
+        free = [name for axis, name in enumerate("xy") if (joint, axis) not in fixed]
+        if not free:
+            system.add_support_hinged(node)
+        elif len(free) == 1:
+            system.add_support_roll(node, direction=free[0])
+        system.add_support_rotational(node)  # a pin joint has no rotation to solve for
+    return system, nodes
 
 
-def _distinct_places(structure: Structure) -> list[tuple[float, float]]:
-    """anaStruct merges nodes by float32 position, and takes 0.0 and -0.0 for two."""
-    places: dict[tuple[float, float], None] = {}
-    for position in structure.joints:
-        x, y = (float(np.float32(part)) + 0.0 for part in position)
-        while (x, y) in places:
-            x = float(np.float32(x + max(abs(x), 1.0) * 2.0**-20))
-        places[x, y] = None
-    return list(places)
+def _shape(
+    element: Any, start: tuple[float, ...], end: tuple[float, ...], stiffness: float
+) -> None:
+    element.EA, element.l = stiffness, math.dist(start, end)
+    element.angle = element.a1 = element.a2 = math.atan2(end[1] - start[1], end[0] - start[0])
+    element.compile_kinematic_matrix()
+    element.compile_constitutive_matrix(initial=True)
+    element.compile_stiffness_matrix()

@@ -5,6 +5,7 @@ fault in either one shows as a disagreement. Faulty rules are the assembly's to 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from trusscheck.errors import Undecided
@@ -51,14 +52,15 @@ class _Builder:
         self.numbers: dict[str, int] = {}
         self.images: dict[int, int] = {}
         for rule in family.joints:
-            for step in self.steps(rule):
-                self.add_joint(_names(rule, step)[0], [approximate(x, step) for x in rule.vector])
+            for (name,), step in self.steps(rule):
+                self.add_joint(name, [approximate(x, step) for x in rule.vector])
         if family.mirror:
             self.add_images(approximate(family.mirror, values))
 
-    def steps(self, rule: Rule) -> Iterator[Values]:
-        steps = _nested(rule.loops, self.values)
-        return (step for step in steps if not rule.condition or approximate(rule.condition, step))
+    def steps(self, rule: Rule) -> Iterator[tuple[list[str], Values]]:
+        """The names of the rule's joints at each step, and the values of all names there."""
+        counts = tuple((name, self.values[name]) for name in self.family.counts)
+        return ((names, {**self.values, **own}) for names, own in _steps(rule, counts))
 
     def add_joint(self, name: str, place: Sequence[Real]) -> None:
         self.numbers[name] = len(self.names)
@@ -74,13 +76,13 @@ class _Builder:
                 self.add_joint(image, [2 * axis - x, *rest])
             self.images |= {joint: self.numbers[image], self.numbers[image]: joint}
 
-    def joints(self, rule: Rule, step: Values) -> list[int]:
-        return [self.numbers[name] for name in _names(rule, step)]
+    def joints(self, names: Sequence[str]) -> list[int]:
+        return [self.numbers[name] for name in names]
 
     def placed(self, rule: Rule) -> Iterator[tuple[int, Floats, Values]]:
         """The joint and the vector at each step, and their mirror images if the rule asks."""
-        for step in self.steps(rule):
-            (joint,), vector = self.joints(rule, step), _floats(rule.vector, step)
+        for names, step in self.steps(rule):
+            (joint,), vector = self.joints(names), _floats(rule.vector, step)
             yield joint, vector, step
             if rule.mirror and self.images[joint] != joint:
                 flipped = tuple(-x if axis == 0 else x for axis, x in enumerate(vector))
@@ -92,8 +94,8 @@ class _Builder:
 
     def bars(self) -> Iterator[Bar]:
         for rule in self.family.bars:
-            for step in self.steps(rule):
-                ends, stiffness = self.joints(rule, step), _stiffness(rule, step)
+            for names, step in self.steps(rule):
+                ends, stiffness = self.joints(names), _stiffness(rule, step)
                 yield Bar(ends[0], ends[1], stiffness)
                 image = [self.images.get(joint, joint) for joint in ends]
                 if rule.mirror and set(image) != set(ends):
@@ -113,7 +115,7 @@ class _Builder:
         return {joint: tuple(map(sum, zip(*own, strict=True))) for joint, own in by_joint.items()}
 
     def measure(self, entry: MeasureRule, truss: Truss) -> Measure:
-        joints = self.joints(entry.rule, self.values)
+        joints = self.joints(_names(entry.rule, self.values))
         along = _floats(entry.rule.vector, self.values)
         match entry.kind:
             case "bar":
@@ -126,6 +128,14 @@ class _Builder:
                 return parts.Reaction(joints[0], along)
         masses = (joint for rule in entry.masses for joint, _, _ in self.placed(rule))
         return parts.DunkerleySum(tuple(dict.fromkeys(masses)), along)
+
+
+@lru_cache(maxsize=256)
+def _steps(rule: Rule, counts: tuple[tuple[str, int], ...]) -> list[tuple[list[str], Values]]:
+    """They depend on the counts alone, so every draw of the sizes has the same."""
+    steps = _nested(rule.loops, dict(counts))
+    kept = (step for step in steps if not rule.condition or approximate(rule.condition, step))
+    return [(_names(rule, step), step) for step in kept]
 
 
 def _nested(loops: Sequence[Loop], values: Values) -> Iterator[Values]:

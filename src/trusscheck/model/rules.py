@@ -53,7 +53,7 @@ class Loop:
     last: Node
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     entry: str  # how messages name it
     loops: tuple[Loop, ...] = ()

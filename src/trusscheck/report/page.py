@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from trusscheck.audit.claims import Entry
 from trusscheck.audit.results import Findings, Result
+from trusscheck.audit.tasks import with_forces
 from trusscheck.errors import TrusscheckError
 from trusscheck.model.series import Series
 from trusscheck.notation.tree import Node
@@ -91,6 +92,8 @@ def audit_html(findings: Findings) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    results = tuple(with_forces(result, findings.options) for result in findings.results)
+    findings = replace(findings, results=results)
     gallery, sections = Gallery(), wording.sections(findings)
     featured = {id(result) for section in sections for result in section.results}
     entries = [*(r.claim for r in findings.results), *(d.entry for d in findings.derived)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -123,18 +124,19 @@ class _Row:
 _Table = dict[_Bars, list[_Row]]
 
 
-def force_tables(found: Knowledge) -> list[ForceTable]:
+@lru_cache(maxsize=64)
+def force_tables(found: Knowledge) -> tuple[ForceTable, ...]:
     """One for large counts, or for each residue class; then one for any count that differs.
 
     There is none without a proof or a load, or where equilibrium leaves many forces open.
     """
     if found.proof is None or found.form is None or found.proof.series.load is None:
-        return []
+        return ()
     series = found.proof.series
     cases = [(case.cell, checked) for case, checked in found.proof.cases if checked.value]
     works = [checked.value.works if checked.value else None for _, checked in cases]
     if any(own is None or len(own) > MOST_REDUNDANT for own in works):
-        return []
+        return ()
     tables: list[tuple[_Table, dict[str, Node], list[Cell]]] = []
     for cell, checked in sorted(cases, key=lambda x: (-len(x[0].steps), by_size(x[0].first))):
         amounts, indices = _amounts(checked, cell, series), counters_in_indices(cell, series)
@@ -148,11 +150,11 @@ def force_tables(found: Knowledge) -> list[ForceTable]:
                 bars: [x.mapped(indices) for x in _merged(own)] for bars, own in pieces.items()
             }
             tables.append((merged, amounts, [cell]))
-    return [
+    return tuple(
         ForceTable(rule_for(found.form, cells), tuple(_shown(table, series)), amounts)
         for table, amounts, cells in tables
         if table
-    ]
+    )
 
 
 def _amounts(checked: Checked, cell: Cell, series: Series) -> dict[str, Node]:

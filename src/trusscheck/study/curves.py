@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
@@ -141,6 +141,10 @@ def curve(contender: Contender) -> Curve:
         sizes, factor = _unpacked(series, scales)
         if not series.admits((count,), sizes):
             continue
+        with suppress(Intractable):
+            if isinstance(gap := exact_value(series, (count,)), Gap) and gap == ABSENT:
+                fault = gap.error or fault
+                continue
         values[count] = _value(series, (count,), sizes, factor)
     if not values:
         raise fault
@@ -159,6 +163,14 @@ def _value(series: Series, point: Point, sizes: Sizes, factor: Number) -> float 
         return None
 
 
+@lru_cache(maxsize=64)
+def _without_bars(series: Series) -> Series:
+    """An outline needs none, unless one is measured."""
+    if series.family.measures[str(series.measure)].kind == "bar":
+        return series
+    return replace(series, family=replace(series.family, bars=()))
+
+
 @lru_cache(maxsize=512)
 def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Gap:
     """The span, the height and the total load, in the free sizes. Other symbols are 1."""
@@ -167,7 +179,7 @@ def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Ga
     try:
         if not series.covers(point):
             return ABSENT
-        case = series.case(point, ones)
+        case = _without_bars(series).case(point, ones)
     except InputError as error:
         return Gap(ABSENT.kind, error)
     total = sum(map(length, case.forces.values()), fmpq(0))

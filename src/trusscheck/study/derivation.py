@@ -125,7 +125,7 @@ class Derivation:
 
 
 @lru_cache(maxsize=64)
-def summary(found: Knowledge, *, forces: bool) -> Derivation:
+def summary(found: Knowledge) -> Derivation:
     """What a report shows beside a claim."""
     form = found.form
     assert form is not None
@@ -140,7 +140,6 @@ def summary(found: Knowledge, *, forces: bool) -> Derivation:
         mechanism_rule(form),
         proved=found.proof is not None,
         proof=found.proof_text,
-        forces=tuple(force_tables(found)) if forces else (),
     )
 
 
@@ -193,10 +192,10 @@ def derivation(series: Series, *, forces: bool = False) -> Derivation:
         )
         faults = (copy(gap.error) for gap in gaps if isinstance(gap, Gap) and gap.error)
         raise next(faults, InputError(f"{series.family.name} has no truss at any large count"))
-    derived, main = summary(found, forces=forces), form.branches[0]
+    derived, main = summary(found), form.branches[0]
     shown = derived.presentation.coefficients
     rules = {name: recurrences(tree, main, series.indices) for name, tree in shown.items()}
-    derived = replace(derived, recurrences=rules)
+    derived = replace(derived, recurrences=rules, forces=force_tables(found) if forces else ())
     if loose and max(loose[0], default=0) <= LARGEST_MOTION:
         derived = replace(derived, motion=motion(series, loose[0]))
     return _with_frequencies(derived, series)

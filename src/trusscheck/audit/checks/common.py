@@ -48,7 +48,7 @@ def both_texts(printed: Number | None, exact: Number) -> tuple[str, str]:
 
 
 def derived(scope: Scope) -> Derivation | None:
-    return summary(scope.known, forces=True) if scope.form and scope.form.has_pattern else None
+    return summary(scope.known) if scope.form and scope.form.has_pattern else None
 
 
 def mechanism_outcome(scope: Scope, agrees: Agrees = lambda point, value: None) -> Outcome:
