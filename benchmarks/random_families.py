@@ -4,6 +4,7 @@ Every formula in them is also plain Python, so that brute_force.py can build the
 none of trusscheck's code. Each bar is a, h or √(a² + h²) long.
 """
 
+import json
 from dataclasses import dataclass
 from random import Random
 
@@ -12,6 +13,16 @@ from random import Random
 class RandomFamily:
     tables: dict
     period: int  # of its pattern in n
+
+
+def as_toml(table: dict) -> str:
+    return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
+
+
+def _inline(value) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_inline(x)}" for key, x in value.items()) + "}"
+    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else json.dumps(value)
 
 
 def random_family(random: Random) -> RandomFamily:

@@ -1,7 +1,6 @@
-"""Hold verdicts on random claims against brute force: python benchmarks/soundness.py"""
+"""Hold verdicts and proofs against brute force: python benchmarks/soundness.py"""
 
 import argparse
-import json
 import logging
 import os
 import sys
@@ -18,8 +17,10 @@ from random import Random
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
 
 import sympy
+from proof_trials import OUTCOMES as PROOF_OUTCOMES
+from proof_trials import proof_trial
 from random_claims import MECHANISM, NAMES, RIGHT, WRONG, Case, Subject, cases
-from random_families import random_family
+from random_families import as_toml, random_family
 
 import trusscheck
 
@@ -45,7 +46,7 @@ def trials(seed: int, number: int, wanted: int = CASES_PER_FAMILY, kind: str = "
     family = random_family(random)
     with tempfile.TemporaryDirectory() as folder:
         model, file = Path(folder, "family.toml"), Path(folder, "claims.toml")
-        model.write_text(_toml(family.tables), "utf-8")
+        model.write_text(as_toml(family.tables), "utf-8")
         form = None
         with suppress(trusscheck.Undecided, trusscheck.Mechanism):
             form = trusscheck.derive(model, load="p").expression
@@ -53,7 +54,7 @@ def trials(seed: int, number: int, wanted: int = CASES_PER_FAMILY, kind: str = "
         if not (made := [case for case in made if kind in ("", case.kind)]):
             return []
         claims = [{"id": f"c{i}", "model": model.name, **case.table} for i, case in enumerate(made)]
-        file.write_text(_toml({"claims": claims}), "utf-8")
+        file.write_text(as_toml({"claims": claims}), "utf-8")
         audit = trusscheck.run_audit(file, examples=FEM_DRAWS)
     results = {result.id: result for result in audit}
     found = []
@@ -81,23 +82,36 @@ def _outcome(case: Case, result: trusscheck.Result | None) -> str:
     return "as brute force"
 
 
-def _toml(table: dict) -> str:
-    return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
-
-
-def _inline(value) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_inline(x)}" for key, x in value.items()) + "}"
-    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else json.dumps(value)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--kind", default="", help="of the same claims, audit this kind alone")
-    given, found = parser.parse_args(), []
+    parser.add_argument("--proofs", type=int, default=2_000, help="families that change late")
+    given = parser.parse_args()
+    return int(any([given.cases and _claims(given), given.proofs and _proofs(given)]))
+
+
+def _proofs(given: argparse.Namespace) -> bool:
+    found = []
+    with Pool(given.jobs, maxtasksperchild=100) as pool:
+        for trial in pool.imap_unordered(partial(proof_trial, given.seed), range(given.proofs)):
+            found.append(trial)
+            if trial.outcome in PROOF_OUTCOMES[2:]:
+                print(f"{trial.outcome} {trial.text}", file=sys.stderr, flush=True)
+    columns = (*PROOF_OUTCOMES, "direct solves")
+    print(f"| Change through | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")
+    for kind in [*sorted({trial.kind for trial in found}), "all"]:
+        own = [trial for trial in found if kind in (trial.kind, "all")]
+        counts = Counter(trial.outcome for trial in own)
+        counts["direct solves"] = sum(trial.solves for trial in own)
+        print(f"| {kind} | {' | '.join(str(counts[column]) for column in columns)} |")
+    return any(trial.outcome == "false proof" for trial in found)
+
+
+def _claims(given: argparse.Namespace) -> bool:
+    found = []
     with Pool(given.jobs, maxtasksperchild=20) as pool:
         families = range(-(-given.cases // CASES_PER_FAMILY))
         for batch in pool.imap_unordered(partial(trials, given.seed, kind=given.kind), families):
@@ -110,7 +124,7 @@ def main() -> int:
         own = [trial for trial in found if kind in (trial.kind, "all")]
         counts = Counter(word for trial in own for word in (trial.label, trial.outcome))
         print(f"| {kind} | {' | '.join(str(counts[column]) for column in columns)} |")
-    return int(any(trial.outcome in FAULTS for trial in found))
+    return any(trial.outcome in FAULTS for trial in found)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """Limits on input and on time. docs/limits.md lists them, and a test keeps the two in step."""
 
-import gc
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -26,16 +24,7 @@ COLUMNS = 1_000  # of seeds, or of self-stresses, in one table of a certificate
 COUNT_DIGITS = 100  # of a whole number in a certificate
 CLAIM_SECONDS = 120
 
-ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
-
 _clock: ContextVar[tuple[float, float] | None] = ContextVar("clock", default=None)
-
-
-def own_process() -> None:
-    """Settings for a process that runs nothing but trusscheck. A host program keeps its own."""
-    for name in ONE_THREAD:  # the matrices are small, and threads only get in each other's way
-        os.environ.setdefault(name, "1")
-    gc.set_threshold(100_000)  # exact arithmetic makes many objects, and hardly any cycles
 
 
 @contextmanager

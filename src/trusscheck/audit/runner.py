@@ -13,7 +13,7 @@ from trusscheck.audit.sources import Work
 from trusscheck.audit.tasks import CurveTask, Done, Task, perform, perform_all
 from trusscheck.errors import InputError, Undecided, distinct
 from trusscheck.fem.solvers import AUTO, pick
-from trusscheck.limits import ONE_THREAD, own_process
+from trusscheck.process import ONE_THREAD, own_process
 from trusscheck.study.curves import Comparison, Curve
 
 Progress = Callable[[int, int], None]  # tasks done, and in all

@@ -64,11 +64,10 @@ def is_far(point: Point) -> bool:
 
 
 def in_time(points: Sequence[Point], found: Knowledge) -> Iterator[Point]:
-    """Cut a count-by-count check short. With a proof, no count takes long."""
+    """Cut a count-by-count check short, but skip no count whose value is known already."""
     for place, point in enumerate(points):
-        if not found.proof and place > 2 and limits.time_used() > TIME_SHARE:
-            return
-        yield point
+        if found.proof or point in found.counts or place < 3 or limits.time_used() < TIME_SHARE:
+            yield point
 
 
 def _sorted_out(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from trusscheck.cli.arguments import parse_arguments
 from trusscheck.cli.listing import show_catalog
 from trusscheck.errors import LOG, InputError, TrusscheckError
-from trusscheck.limits import own_process
+from trusscheck.process import own_process
 from trusscheck.report.safety import visible
 
 __all__ = ["main"]

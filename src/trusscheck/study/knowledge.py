@@ -5,23 +5,26 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
+from trusscheck import limits
 from trusscheck.algebra.counting import counters_in
 from trusscheck.algebra.rewriting import settle, substitute
 from trusscheck.algebra.rings import plain_name
 from trusscheck.algebra.sums import WithSums, each_part, widened
 from trusscheck.algebra.surd import Intractable, Number, Undefined, symbol, symbols
+from trusscheck.errors import LimitError, Undecided
 from trusscheck.exact.domains import span_of
 from trusscheck.exact.elimination import determinant
 from trusscheck.exact.forms import ClosedForm, Part
 from trusscheck.exact.induction import NoClosedForm, induce
 from trusscheck.exact.samples import ABSENT, MECHANISM, Sample, sample
-from trusscheck.model.cells import Cell
+from trusscheck.model.cells import Cell, by_size
 from trusscheck.model.series import Point, Series
 from trusscheck.proof.certificate import VARIABLES, Case, Kind
 from trusscheck.proof.checker.cases import Checked
 from trusscheck.proof.prover import Proof, Unproved, prove
 
 LARGEST_DETERMINANT = 5
+CHANGES_SHARE = 0.1  # of the time limit, for solving those counts
 FARTHEST_SOLVED = 500  # of the counts at which an unfinished proof saw the rules change
 
 
@@ -31,7 +34,7 @@ class Knowledge:
     proof: Proof | None
     evidence: str  # how the form was found, or why there is none
     why_unproved: str = ""
-    counts: tuple[Point, ...] = ()  # that a formula must be compared at, for want of a proof
+    counts: tuple[Point, ...] = ()  # those that were solved for want of a proof
 
     @property
     def proof_text(self) -> str:
@@ -113,10 +116,14 @@ def _proof_text(proof: Proof) -> str:
 
 @lru_cache(maxsize=64)
 def _fitted(series: Series, why_unproved: str, changes: tuple[Point, ...]) -> Knowledge:
-    solved = dict.fromkeys(p for p in changes if max(p, default=0) <= FARTHEST_SOLVED)
+    solved: dict[Point, None] = {}
+    near = [point for point in changes if max(point, default=0) <= FARTHEST_SOLVED]
     try:
-        fit = induce(series, partial(_noted, solved, series), also=tuple(solved))
+        fit = induce(series, partial(_noted, solved, series), also=near)
     except NoClosedForm as error:
+        with suppress(Undecided, LimitError), limits.share_of_time(CHANGES_SHARE):
+            for point in sorted(near, key=by_size):
+                _noted(solved, series, point)
         return Knowledge(None, None, str(error), why_unproved, tuple(solved))
     evidence = "solved exactly"
     if indices := series.indices:
