@@ -50,7 +50,7 @@ def _chords(panels: str, height: str = "h") -> dict:
 def _posts(random: Random, panels: str, height: str = "h") -> dict:
     tables, each = _chords(panels, height), f"i = 0..{panels}-1"
     patterns = ["i < n", "i >= n", "i >= 0", "i % 2 == 0", "(i + n) % 3 == 0", "i < 2"]
-    rising = random.choice([*patterns, f"i < {random.randint(3, 60)}"])
+    rising = random.choice([*patterns, f"i < {random.randint(3, 6 if 'm' in panels else 60)}"])
     tables["bars"] += [
         {"ends": ["L[i]", "U[i]"], "for": f"i = 0..{panels}"},
         {"ends": ["L[i]", "U[i+1]"], "for": each, "if": rising},

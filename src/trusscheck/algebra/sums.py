@@ -27,6 +27,7 @@ from trusscheck.algebra.rewriting import (
 )
 from trusscheck.algebra.rings import COUNTER
 from trusscheck.algebra.surd import (
+    NO_ROOTS,
     Intractable,
     Number,
     Roots,
@@ -38,6 +39,8 @@ from trusscheck.algebra.surd import (
     symbol,
 )
 from trusscheck.errors import LimitError
+
+Size = tuple[int, int]
 
 STEP = "#step"  # what an open sum runs over, from 0
 MOST_SHIFT = 12  # steps by which two sums may differ at either end, and still be added
@@ -170,26 +173,35 @@ def widened(value: Number) -> Number:
     """The same value, with the loose terms that continue an open sum taken into it."""
     if not isinstance(value, WithSums):
         return value
-    plain, sums = value.plain, []
-    for own in value.sums:
-        for before in (1, 0):
-            while (loose := _next_term(own, before)) and _size(plain - loose) < _size(plain):
-                plain, own = plain - loose, own.shifted(fmpq(-before), own.length + 1)
-        sums.append(own)
+    plain, sums = value.plain, list(value.sums)
+    # The loose terms of one sum can hide those of another, so there are two rounds.
+    for place, before in [*product(range(len(sums)), (0, 1))] * 2:
+        *_, plain, sums[place] = min(_widenings(plain, sums[place], before), key=lambda x: x[:2])
     return WithSums(plain, tuple(sums))
 
 
-def _next_term(own: OpenSum, before: int) -> Number | None:
-    try:
-        return own.at(fmpq(-1) if before else own.length)
-    except (ZeroDivisionError, Undefined):
-        return None
+def _widenings(
+    plain: Number, own: OpenSum, before: int
+) -> Iterator[tuple[Size, int, Number, OpenSum]]:
+    """With 0, 1, 2, ... more terms at one end. A sum of 1/i is best begun right after its pole."""
+    for taken in range(MOST_SHIFT // 2):
+        try:
+            loose = own.at(fmpq(-1) if before else own.length)
+        except (ZeroDivisionError, Undefined):
+            yield _size(plain), -1, plain, own
+            return
+        yield _size(plain), taken, plain, own
+        plain, own = plain - loose, own.shifted(fmpq(-before), own.length + 1)
 
 
-def _size(value: Number) -> tuple[int, int, int]:
+def _size(value: Number) -> Size:
+    """How many products of roots it has, and the total degree of their denominators."""
     if not isinstance(value, Surd):
-        return 0, 0, 0
-    return len(value.parts), int(value.den.total_degree()), value.size
+        return 1, 0
+    degrees = (
+        value.den.total_degree() - value.den.gcd(x).total_degree() for x in value.parts.values()
+    )
+    return len(value.parts.keys() | {NO_ROOTS}), int(sum(degrees))
 
 
 def _is_polynomial_in(term: Number, name: str) -> bool:

@@ -7,8 +7,10 @@ from itertools import count, islice, product
 
 from flint import fmpq
 
+from trusscheck.algebra import surd
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.rewriting import (
+    by_power,
     denominator,
     expand,
     factors,
@@ -33,7 +35,7 @@ from trusscheck.exact.waves import combined
 from trusscheck.notation import tree
 from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.tree import Node
-from trusscheck.notation.writing import factored, quotient, root_tree, written
+from trusscheck.notation.writing import SUM, factored, quotient, root_tree, written
 
 DIVISOR = "~divisor"
 
@@ -84,16 +86,30 @@ def present(
             value, waves = above, {**waves, **stand_ins}
             break
     value, lengths = _with_named_lengths(value, taken, waves)
+    # Beside a sum, a divisor such as n + 1 goes into the coefficients that need it.
+    has_sums = any(name.startswith(SUM) for name in generators(value))
+    counted = (f**p for f, p in factors(denominator(value))[1] if generators(f) <= counting)
+    inner = surd.product(counted if has_sums else ())
+    value *= inner
     terms = _by_sizes(value * denominator(value), counting)
     shared = _shared_powers([powers for _, powers in terms])
-    scale = _content([written(c, waves) for c in terms.values()], points)
+    if has_sums:
+        summed = (
+            x
+            for c in terms.values()
+            for (_, powers), x in expand(c).items()
+            if any(name.startswith(SUM) for name, _ in powers)
+        )
+        scale = reduce(fmpq.gcd, summed)
+    else:
+        scale = _content([written(c, waves) for c in terms.values()], points)
     if all(leading_coefficient(c) < 0 for c in terms.values()):
         scale = -scale
     names = (name for stem in "CK" for n in range(1, 999) if (name := f"{stem}{n}") not in taken)
     coefficients, summands = {}, []
     for roots, powers in sorted(terms, key=lambda term: _order(term[1])):
         rest = term_value((roots, powers)) / term_value((NO_ROOTS, shared))
-        multiple = terms[roots, powers] / scale
+        multiple = terms[roots, powers] / scale / inner
         if generators(multiple) & counting:
             coefficients[name := next(names)] = coefficient_tree(multiple, waves)
             summands.append(tree.times([tree.name(name), *factored(rest, waves)[1]]))
@@ -130,9 +146,17 @@ def coefficient_tree(value: Number, waves: Mapping[str, Node]) -> Node:
     """What multiplies √2, say, is factored apart from the rest."""
     if not isinstance(value, Surd):
         return written(value)
-    parts = sorted(value.parts.items(), key=lambda part: sorted(part[0]))
-    trees = [written(normal({roots: poly}, value.den), waves) for roots, poly in parts]
-    return tree.plus([term for t in trees for term in (t.args if t.op == "add" else [t])])
+    for stand_in in sorted(name for name in value.names if name.startswith(SUM)):
+        if len(parts := by_power(value, stand_in)) == 2:
+            own = written(parts[1] * symbol(stand_in), waves)
+            return tree.plus([*_terms(coefficient_tree(parts[0], waves)), own])
+    groups = sorted(value.parts.items(), key=lambda part: sorted(part[0]))
+    trees = [written(normal({roots: poly}, value.den), waves) for roots, poly in groups]
+    return tree.plus([term for own in trees for term in _terms(own)])
+
+
+def _terms(node: Node) -> tuple[Node, ...]:
+    return node.args if node.op == "add" else (node,)
 
 
 def _with_named_lengths(
@@ -181,8 +205,7 @@ def _shared_powers(monomials: list[Monomial]) -> Monomial:
 
 
 def _content(coefficients: list[Node], points: Sequence[Mapping[str, Number]]) -> fmpq:
-    plain = (tree for tree in coefficients if all(node.op != "sum" for node in tree.walk()))
-    values = (exactly(coefficient)(point) for coefficient in plain for point in points)
+    values = (exactly(coefficient)(point) for coefficient in coefficients for point in points)
     parts = (part for value in values for part in expand(value).values())
     return reduce(fmpq.gcd, parts, fmpq(0)) or fmpq(1)
 

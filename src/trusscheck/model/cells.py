@@ -95,6 +95,13 @@ class Cell:
         rest = None if most is None else most - at
         return [self._part(counter, 0, 1, at - 1), self._part(counter, at, 1, rest)]
 
+    def without_edges(self) -> list["Cell"]:
+        """The parts on which a counter is zero, and last the rest. None for a single point."""
+        parts = [self]
+        for counter in reversed(range(len(self.steps))):
+            parts[-1:] = parts[-1].cut(counter, 1)
+        return parts if self.steps else []
+
     def residues(self, counter: int, modulus: int) -> list["Cell"]:
         most = self.most[counter]
         return [

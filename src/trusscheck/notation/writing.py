@@ -1,6 +1,6 @@
 """Exact values as trees, factored as a person would write them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from itertools import chain, count, product
@@ -8,12 +8,29 @@ from itertools import chain, count, product
 from flint import arb, fmpq
 
 from trusscheck.algebra import surd
-from trusscheck.algebra.rewriting import Term, denominator, expand, factors
+from trusscheck.algebra.rewriting import (
+    Term,
+    denominator,
+    depends_on,
+    expand,
+    factors,
+    partial_fractions,
+)
 from trusscheck.algebra.rings import PI, angle_of, plain_name, quadrants_of
 from trusscheck.algebra.sums import MOST_SHIFT, WithSums
-from trusscheck.algebra.surd import Number, Root, Surd, generators, shared_factor, symbol
+from trusscheck.algebra.surd import (
+    Number,
+    Root,
+    Surd,
+    from_roots,
+    generators,
+    shared_factor,
+    symbol,
+)
 from trusscheck.notation import tree
 from trusscheck.notation.tree import Node
+
+SUM = "~sum"  # how the stand-in for a sum begins
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -37,14 +54,38 @@ def with_named_sums(value: Number, names: dict[Node, str], taken: Collection[str
         # Start the variable where the term is shortest, as √(a² + i²b²) is.
         starts = product((own, own.backwards()), sorted(range(-MOST_SHIFT, MOST_SHIFT), key=abs))
         tries = ((side.at(symbol(variable) - first), first) for side, first in starts)
-        term, first = min(tries, key=lambda found: len(repr(found[0])))
+        term, first = min(
+            tries, key=lambda found: (len(repr(denominator(found[0]))), len(repr(found[0])))
+        )
+        ends = (tree.number(first), written(own.length + first - 1))
+        for outside, inside in _summands(term, variable):
+            node = Node("sum", (_with_powers(inside), *ends), variable)
+            total += outside * symbol(names.setdefault(node, f"{SUM}{len(names)}"))
+    return total
+
+
+def _summands(term: Number, variable: str) -> Iterator[tuple[Number, Number]]:
+    """A sum's term as factors that stand before a sum, each with what stays under it."""
+    if not any(depends_on(root.square, variable) for root in getattr(term, "roots", ())):
+        fractions, term = partial_fractions(term, variable)
+        yield from (
+            (x, factor**-k) for factor, own in fractions.items() for k, x in own.items() if x
+        )
+    if isinstance(term, Surd):
         constant, above = factors(shared_factor(term))
         pieces = [*above, *((f, -p) for f, p in factors(denominator(term))[1])]
-        outside = surd.product((f**p for f, p in pieces if variable not in generators(f)), constant)
-        ends = (tree.number(first), written(own.length + first - 1))
-        node = Node("sum", (written(term / outside), *ends), variable)
-        total += outside * symbol(names.setdefault(node, f"~sum{len(names)}"))
-    return total
+        outside = surd.product((f**p for f, p in pieces if not depends_on(f, variable)), constant)
+        outside *= reduce(fmpq.gcd, expand(term / outside).values())
+        yield outside, term / outside
+
+
+def _with_powers(term: Number) -> Node:
+    """A bar's length cubed, and not its square times its root."""
+    for root in term.roots if isinstance(term, Surd) and len(term.parts) == 1 else ():
+        if denominator(rest := term / root.square / from_roots([root])) == denominator(term):
+            cube = tree.raised(written(root.square), Fraction(3, 2))
+            return written(rest * symbol("~cube"), {"~cube": cube})
+    return written(term)
 
 
 def free_letter(taken: Collection[str]) -> str:
@@ -94,12 +135,13 @@ def factored(value: Number, stand_ins: Mapping[str, Node]) -> tuple[fmpq, list[N
 
 
 def _reading_order(factor: Number) -> tuple[object, ...]:
-    """Single letters before brackets; loads before sizes, as in P a³."""
+    """Single letters before brackets; loads before sizes, as in P a³; sums last."""
     terms = expand(factor)
     degree = max(sum(power for _, power in powers) for _, powers in terms)
     names = sorted(generators(factor))
     letters = [(len(name) > 1, name) for name in names]
-    return min(len(terms), 2), len(terms) > 1 and degree, letters, list(terms.values())
+    is_sum = any(name.startswith(SUM) for name in names)
+    return is_sum, min(len(terms), 2), len(terms) > 1 and degree, letters, list(terms.values())
 
 
 def _term_order(term: Term, stand_ins: Mapping[str, Node]) -> tuple[object, ...]:

@@ -18,7 +18,7 @@ from trusscheck.proof.search.decisions import Divide, Outside
 TIME_SHARE = 0.25  # of a claim's time limit
 FEW = 8  # a counter with no more values than this is taken one value at a time
 MOST_CELLS = 1_500
-MOST_DOUBTS = 150
+MOST_DOUBTS = 40
 LARGEST_BUILT = 200
 
 
@@ -115,4 +115,5 @@ def _doubted(cell: Cell, rejection: Rejected) -> list[Cell]:
         doubt = substitute(rejection.doubt, {**counters, **dict.fromkeys(VARIABLES[MASS:], 0)})
     except ArithmeticError:
         return []
-    return cell.divided_for(Unsettled(doubt))
+    # A piece that is empty at the first count can cause doubt too.
+    return cell.divided_for(Unsettled(doubt)) or cell.without_edges()

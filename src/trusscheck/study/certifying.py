@@ -25,8 +25,8 @@ from trusscheck.study.derivation import derivation, whole_formula
 from trusscheck.study.knowledge import counters_in_indices, known
 
 
-def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
-    """`question` has the family's text and the arguments that set the series up."""
+def proved_result(series: Series) -> tuple[Node, str, str | None]:
+    """The whole formula, the condition under which it is proved, and that of the mechanisms."""
     found = known(series)
     if found.proof is None or found.form is None:
         raise Undecided(found.proof_text)
@@ -35,9 +35,16 @@ def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
     formula, rule = whole_formula(form, valued), rule_for(form, valued)
     if formula is None:
         formula, rule = derived.presentation.whole, derived.valid
-    mechanisms = derived.mechanisms and derived.mechanisms.condition
+    return formula, rule.condition, derived.mechanisms.condition if derived.mechanisms else None
+
+
+def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
+    """`question` has the family's text and the arguments that set the series up."""
+    formula, condition, mechanisms = proved_result(series)
+    proof = known(series).proof
+    assert proof is not None
     names = Vocabulary().plus_counts(series.indices)
-    tests = [parse_condition(text, names) for text in (rule.condition, mechanisms) if text]
+    tests = [parse_condition(text, names) for text in (condition, mechanisms) if text]
     step = free_letter(series.letters)
     mass = free_letter({*series.letters, step})
     cases = [
@@ -46,9 +53,9 @@ def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
             "kind": str(case.kind),
             **_Writer(counters_in_indices(case.cell, series), step, mass).sheet(case.sheet),
         }
-        for case, _ in found.proof.cases
+        for case, _ in proof.cases
     ]
-    result = {"formula": as_python(formula), "if": rule.condition, "mechanisms": mechanisms}
+    result = {"formula": as_python(formula), "if": condition, "mechanisms": mechanisms}
     own = {"load": series.load, "measure": series.measure, "step": step, "mass": mass}
     return verified(_text({"format": FORMAT, **result, **question, **own, "cases": cases}) + "\n")
 

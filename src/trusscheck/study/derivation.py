@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
+from trusscheck import limits
+from trusscheck.algebra.functions import floor
 from trusscheck.algebra.surd import Intractable, Number, is_zero
 from trusscheck.errors import InputError
 from trusscheck.exact.domains import EVERY_COUNT, CountRule, mechanism_rule, rule_for
@@ -25,7 +28,7 @@ from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.grammar import parse
 from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_latex, as_python, as_text
-from trusscheck.notation.tree import Node, plus, times
+from trusscheck.notation.tree import Node, inlined, name, number, plus, times
 from trusscheck.notation.writing import written
 from trusscheck.study.bar_forces import ForceTable, force_tables
 from trusscheck.study.carrying import mechanism_at
@@ -158,23 +161,38 @@ def whole_formula(form: ClosedForm, cells: Collection[Cell]) -> Node | None:
     Where they have several formulas, each is multiplied by a switch that is zero at other counts.
     """
     pairs = zip(form.branches, _presented(form), strict=True)
-    own = [shown for branch, shown in pairs if any(cell in cells for cell in branch.cells)]
+    own = [(x.cells[0].first, *shown) for x, shown in pairs if not {*x.cells}.isdisjoint(cells)]
     if not own or any(cell in cells for cell in form.cells(UNKNOWN)):
         return None
 
-    def is_right(at: Sequence[Number]) -> bool:
+    def is_right(whole: Node, at: Sequence[Number]) -> bool:
         series, exact = form.series, form.value(at)
         return isinstance(exact, Gap) or is_zero(
             settled(exactly(whole)(series.at(at)), series, at) - exact
         )
 
-    try:
-        names = Vocabulary(form.series.indices)
-        terms = (times([parse(rule.switch, names), shown.whole]) for rule, shown in own)
-        whole = plus(list(terms)) if len(own) > 1 else own[0][1].whole
-        return whole if first_failure(cells, is_right, patience=FEW_MISSES) is None else None
-    except (Intractable, InputError):
-        return None
+    for is_guarded in (False, True):
+        with suppress(Intractable, InputError):
+            terms = [
+                _switched(*branch, form.series.indices, is_guarded=is_guarded) for branch in own
+            ]
+            whole = plus(terms) if len(own) > 1 else own[0][2].whole
+            is_short = len(as_python(whole)) <= limits.FORMULA_CHARACTERS or len(own) == 1
+            if is_short and first_failure(cells, partial(is_right, whole), FEW_MISSES) is None:
+                return whole
+    return None
+
+
+def _switched(
+    inside: Point, rule: CountRule, shown: Presentation, indices: Sequence[str], *, is_guarded: bool
+) -> Node:
+    """Where the switch is zero, a guarded formula gets the count `inside`, clear of its poles."""
+    switch = parse(rule.switch, Vocabulary(indices))
+    safe = {
+        index: plus([number(own), times([switch, plus([name(index), number(-own)])])])
+        for index, own in zip(indices, inside, strict=True)
+    }
+    return times([switch, inlined(shown.whole, safe) if is_guarded else shown.whole])
 
 
 def derivation(series: Series, *, forces: bool = False) -> Derivation:
@@ -185,11 +203,7 @@ def derivation(series: Series, *, forces: bool = False) -> Derivation:
     if not form.has_pattern:
         if loose:
             raise mechanism_at(series, loose[0])
-        gaps = (
-            sample(series, cell.first)
-            for cell, _ in form.parts
-            if cell.endless or not series.indices
-        )
+        gaps = (sample(series, cell.first) for cell, _ in form.parts)
         faults = (copy(gap.error) for gap in gaps if isinstance(gap, Gap) and gap.error)
         raise next(faults, InputError(f"{series.family.name} has no truss at any large count"))
     derived, main = summary(found), form.branches[0]
@@ -197,8 +211,20 @@ def derivation(series: Series, *, forces: bool = False) -> Derivation:
     rules = {name: recurrences(tree, main, series.indices) for name, tree in shown.items()}
     derived = replace(derived, recurrences=rules, forces=force_tables(found) if forces else ())
     if loose and max(loose[0], default=0) <= LARGEST_MOTION:
-        derived = replace(derived, motion=motion(series, loose[0]))
+        derived = replace(derived, motion=motion(series, _typical(form, loose)))
     return _with_frequencies(derived, series)
+
+
+def _typical(form: ClosedForm, loose: list[Point]) -> Point:
+    """The first mechanism of a residue class that has them at all large counts, if one has."""
+    cells = [cell for cell in form.cells(MECHANISM) if cell.endless]
+    recurring = (
+        point
+        for point in loose
+        for cell in cells
+        if all(floor(counter) == counter for counter in cell.counters_at(Cell(point).at([])))
+    )
+    return next(recurring, loose[0])
 
 
 def rigid_points(series: Series) -> list[Point]:

@@ -1,6 +1,6 @@
 """A region of the variables, and what is plainly true everywhere in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from math import inf
@@ -98,6 +98,10 @@ class Region:
         used = [VARIABLES.index(name) for name in generators(polynomial) if name in VARIABLES]
         if not used:
             return self.signs(polynomial)
+        if len(parts := self._by_sizes(polynomial)) > 1:
+            found = frozenset().union(*(own := [*map(self.signs, parts)]))
+            if not found >= {-1, 1}:
+                return found if all(0 in signs for signs in own) else found - {0}
         name, bound = VARIABLES[max(used)], self.bounds[max(used)]
         powers = by_power(polynomial, name)
         found = self.signs(powers.pop(0, fmpq(0)))
@@ -135,14 +139,13 @@ class Region:
         parts = self._by_sizes(value * below)
         return self.signs(below) == ANY_SIGN or any(self.signs(x * below) == {1} for x in parts)
 
-    def _by_sizes(self, polynomial: Number) -> Iterator[Number]:
-        """What multiplies each product of sizes and roots."""
+    def _by_sizes(self, polynomial: Number) -> list[Number]:
+        """Its terms, gathered by their product of sizes and roots."""
         parts: dict[object, Number] = {}
         for (roots, powers), factor in expand(polynomial).items():
-            own = tuple(pair for pair in powers if pair[0] in VARIABLES)
-            key = roots, tuple(pair for pair in powers if pair not in own)
-            parts[key] = parts.get(key, fmpq(0)) + factor * term_value((frozenset(), own))
-        yield from parts.values()
+            key = roots, tuple(pair for pair in powers if pair[0] not in VARIABLES)
+            parts[key] = parts.get(key, fmpq(0)) + factor * term_value((roots, powers))
+        return list(parts.values())
 
     def evaluate(self, node: Node, names: Names) -> Number:
         """The value of a formula or a condition, which must not change its form in the region."""

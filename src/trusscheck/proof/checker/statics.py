@@ -24,12 +24,14 @@ from trusscheck.proof.checker.truss import Joints, Place, Rods, Truss
 class Pull(NamedTuple):
     """What one end of a piece of rods does to a stretch of joints."""
 
+    joints: Joints
     start: Affine
     stop: Affine
     step: Affine  # of the rods, in terms of the joints' own
     size: Number  # force over length, with each column times its own power of WEIGHT
     vector: Vector
-    holds: bool  # whether the joints hang on these rods
+    holds: bool = False  # whether the rods lead to the ground, or to joints of no higher level
+    partner: Joints | None = None  # their other end, if that has the very same level
 
 
 def check_joints(truss: Truss, loads: list[Rods], columns: list[str], *, rigid: bool) -> None:
@@ -39,35 +41,45 @@ def check_joints(truss: Truss, loads: list[Rods], columns: list[str], *, rigid: 
     columns = [*columns, *(name for seed in seeds for name in seed.forces)]
     weights = {name: truss.region.symbols[WEIGHT] ** power for power, name in enumerate(columns)}
     # A table's entries lack their column's unit, so its loads are divided by that.
-    units = truss.sheet.units
-    require(all(map(truss.region.is_nonzero, units.values())), "a column's unit may be zero")
-    require(
-        all(truss.region.is_nonzero(denominator(x)) for x in units.values()), "a unit has a pole"
-    )
-    outer = {name: weight / units.get(name, 1) for name, weight in weights.items()}
-    pulls: dict[Joints, list[Pull]] = {joints: [] for joints in truss.joints}
-    inner = (
-        (truss.bars + truss.supports, weights, rigid),
-        (seeds, outer, rigid),
-        (loads, outer, False),
-    )
-    for group, factors, can_hold in inner:
-        for rods in group:
-            for joints, pull in _pulls(rods, factors, can_hold=can_hold):
-                pulls[joints].append(pull)
-    for joints, own in pulls.items():
-        check_time()
-        for region, step, acting in _stretches(joints, own, truss.region):
-            _check_joint(joints, [_at(pull, step, region) for pull in acting], region, rigid=rigid)
+    for part in (x for unit in truss.sheet.units.values() for x in (unit, denominator(unit))):
+        require(truss.region.is_nonzero(part), "a force may have a pole", part)
+    outer = {name: weight / truss.sheet.units.get(name, 1) for name, weight in weights.items()}
+    pulls = [x for rods in truss.bars + truss.supports for x in _pulls(rods, weights, rigid)]
+    pulls += (x for rods in seeds for x in _pulls(rods, outer, True))
+    pulls += (x for rods in loads for x in _pulls(rods, outer, False))
+    # Joints of one level hang together, as the three of a tower's storey do.
+    blocks: dict[object, tuple[list[Joints], list[Pull]]] = {}
+    keys = {own: (own.level, own.length) if rigid else own for own in truss.joints}
+    for joints, key in keys.items():
+        blocks.setdefault(key, ([], []))[0].append(joints)
+    for pull in pulls:
+        blocks[keys[pull.joints]][1].append(pull)
+    for block, own in blocks.values():
+        for region, step, acting in _stretches(block[0].length, own, truss.region):
+            acting = [_at(pull, step, region) for pull in acting]
+            for joints in block:
+                _check_balance(joints, [pull for pull in acting if pull.joints is joints])
+            if rigid:
+                _check_hanging(block, [pull for pull in acting if pull.holds], region)
 
 
-def _check_joint(joints: Joints, pulls: list[Pull], region: Region, *, rigid: bool) -> None:
+def _check_balance(joints: Joints, pulls: list[Pull]) -> None:
+    check_time()
     for axis in range(len(joints.position)):
         total = sum([x.size * x.vector[axis] for x in pulls if x.vector[axis]], fmpq(0))
         require(is_zero(total), f"a joint {joints.stem} is not in equilibrium")
-    if rigid:
-        holds = [pull.vector for pull in pulls if pull.holds]
-        require_rank(holds, len(joints.position), region, "a joint does not hang on earlier ones")
+
+
+def _check_hanging(block: list[Joints], pulls: list[Pull], region: Region) -> None:
+    """The rods must hold every joint of the block, once the earlier joints are held."""
+
+    def stretch(pull: Pull, joints: Joints) -> Vector:
+        side = (joints is pull.joints) - (joints is pull.partner)
+        return tuple([part * side for part in pull.vector])
+
+    rows = [sum((stretch(pull, joints) for joints in block), ()) for pull in pulls]
+    unknowns = len(block) * len(block[0].position)
+    require_rank(rows, unknowns, region, f"a joint {block[0].stem} does not hang on earlier ones")
 
 
 def _at(pull: Pull, step: Affine, region: Region) -> Pull:
@@ -75,12 +87,13 @@ def _at(pull: Pull, step: Affine, region: Region) -> Pull:
         return pull
     own = pull.step.at(step)
     vector = tuple([region.at(part, own) for part in pull.vector])
-    return Pull(pull.start, pull.stop, own, region.at(pull.size, own), vector, pull.holds)
+    return pull._replace(size=region.at(pull.size, own), vector=vector)
 
 
 def require_rank(vectors: Sequence[Vector], rank: int, region: Region, cause: str) -> None:
     """By elimination, with pivots that are zero nowhere in the region."""
     for left in reversed(range(rank)):
+        check_time()
         entries = ((v, axis) for v in vectors for axis, x in enumerate(v) if region.is_nonzero(x))
         if (found := next(entries, None)) is None:
             raise Rejected(cause, next((x for v in vectors for x in v if x), None))
@@ -104,25 +117,31 @@ def rod_at(truss: Truss, seed: Seed, forces: Mapping[str, Number]) -> Rods:
     return Rods((truss.place(seed.stem, seed.index, region),), unit, forces, ONE, region)
 
 
-def _pulls(
-    rods: Rods, weights: dict[str, Number], *, can_hold: bool
-) -> Iterator[tuple[Joints, Pull]]:
+def _pulls(rods: Rods, weights: dict[str, Number], can_hold: bool) -> Iterator[Pull]:
     region, length, vector = rods.region, rods.length, rods.vector
     size = sum([x * weights[name] for name, x in rods.forces.items() if name in weights], fmpq(0))
     require(region.is_nonzero(below := denominator(size)), "a force may have a pole", below)
-    for place, other in zip(rods.ends, reversed(rods.ends), strict=True):
-        first, slope = place.step.at(ZERO), place.step[STEP]
+    for (joints, step), other in zip(rods.ends, reversed(rods.ends), strict=True):
+        first, slope = step.at(ZERO), step[STEP]
         require(abs(slope) <= 1, "a piece of rods skips joints of their piece")
-        holds = can_hold and (len(rods.ends) == 1 or _is_earlier(other, place, region))
-        if length == ONE:
-            yield place.joints, Pull(first, first + 1, ZERO, size, vector, holds)
-        elif slope:
-            start = first if slope > 0 else first - length + 1
-            step = (ALONG - first) * slope
-            yield place.joints, Pull(start, start + length, step, size, vector, holds)
-        else:  # all the rods meet at one joint
+        if not slope and length != ONE:  # all the rods meet at one joint
             total = tuple(summed(size * x, VARIABLES[STEP], region.number(length)) for x in vector)
-            yield place.joints, Pull(first, first + 1, ZERO, fmpq(1), total, False)
+            yield Pull(joints, first, first + 1, ZERO, fmpq(1), total)
+        else:
+            start = first if slope >= 0 else first - length + 1
+            is_bar, far = len(rods.ends) == 2, other.joints
+            is_level = is_bar and (far.level, far.length, other.step) == (
+                joints.level,
+                joints.length,
+                step,
+            )
+            holds = can_hold and (
+                not is_bar or is_level or _is_earlier(other, Place(joints, step), region)
+            )
+            back = (ALONG - first) * slope if slope else ZERO
+            yield Pull(
+                joints, start, start + length, back, size, vector, holds, far if is_level else None
+            )
         size = -size
 
 
@@ -134,13 +153,13 @@ def _is_earlier(first: Place, second: Place, region: Region) -> bool:
 
 
 def _stretches(
-    joints: Joints, pulls: list[Pull], region: Region
+    length: Affine, pulls: list[Pull], region: Region
 ) -> Iterator[tuple[Region, Affine, list[Pull]]]:
-    """Divide the joints into stretches, each with its general step and the pulls on all of it."""
-    if joints.length == ONE:
+    """Divide a piece into stretches, each with its general step and the pulls on all of it."""
+    if length == ONE:
         yield region, ZERO, pulls
         return
-    ends = {ZERO, joints.length, *(end for pull in pulls for end in (pull.start, pull.stop))}
+    ends = {ZERO, length, *(end for pull in pulls for end in (pull.start, pull.stop))}
 
     def order(first: Affine, second: Affine) -> int:
         return 1 if region.least(first - second) >= 0 else -1

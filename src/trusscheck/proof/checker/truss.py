@@ -194,8 +194,8 @@ class Truss:
         gap = first.at(ZERO) - second.at(ZERO)
         if (modulus := gcd(first[STEP], second[STEP], *gap[:-1])) == 0 or gap[-1] % modulus:
             return bool(gap[-1])
-        ends = [first.at(x) - second.at(y) for x in (ZERO, length - 1) for y in (ZERO, more - 1)]
-        return any(all(self.region.least(end * side) > 0 for end in ends) for side in (1, -1))
+        (low, high), (lower, higher) = _ends(first, length), _ends(second, more)
+        return self.region.least(low - higher) > 0 or self.region.least(lower - high) > 0
 
     def _add_joints(self, step: Step) -> None:
         (name,), piece, region = step.rule.joints, step.piece, step.region
@@ -255,6 +255,12 @@ class Truss:
             doubt = next(filter(None, vector), None)
             require(any(map(region.is_nonzero, vector)), "a rod may have no length", doubt)
             yield Rods(ends, vector, forces, piece.length, region, stiffness, piece)
+
+
+def _ends(index: Affine, length: Affine) -> tuple[Affine, Affine]:
+    """The least and the greatest value of an index along a piece."""
+    first, last = index.at(ZERO), index.at(length - 1)
+    return (first, last) if index[STEP] >= 0 else (last, first)
 
 
 def _numbers(fixed: Mapping[str, int]) -> dict[str, Number]:

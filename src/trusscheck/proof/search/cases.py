@@ -112,7 +112,7 @@ class Search:
         runs = (x for x in frame.rods if not 0 <= (x.length.constant or -1) <= SHORT)
         key = frozenset((*map(key_of, x.vector), *(at.step[STEP] for at in x.ends)) for x in runs)
         if key and (key not in self.periods or self.tries):
-            plain = cut_up(frame, decisions, 0, 1)
+            plain = cut_up(frame, decisions, TRIES[self.tries][0], 1)
             sweeps = sweeps_of(plain, spots_of(plain, decisions)) or ()
             self.periods[key] = lcm(*(period_of(sweep, plain) for sweep in sweeps))
         return self.periods.get(key, 1)

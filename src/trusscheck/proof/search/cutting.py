@@ -42,6 +42,9 @@ def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Fram
     """`margin` further joints are taken singly at each change, and runs go by residue classes."""
     base = {line: group.items[0] for group in frame.joints for line in group.items}
     strides, cuts = _strides(frame, base), _changes(frame, base, decisions)
+    for one, other in permutations(cuts, 2) if margin else ():
+        if one.length == other.length:  # cut alike, their joints can hang together panel by panel
+            cuts[one] |= cuts[other]
     joints: list[Group[Line]] = []
     finer: dict[Line, dict[Stretch, Line]] = {}
     for run, lines in frame.joints:
@@ -68,7 +71,9 @@ def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Fram
                 }
             )
             stride = lcm(*(strides[base[end.line]] // abs(end.step[STEP]) for end in ends))
-            parts = list(_stretches(own, run.length, stride * period, decisions))
+            # Members are a little shorter than the run of joints that they lie along.
+            short = SHORT // 2 if own else SHORT
+            parts = list(_stretches(own, run.length, stride * period, decisions, short))
         for part in parts:
             moved = [_moved(member, part, frame, finer, decisions) for member in members]
             groups.append(Group(run.part(part), moved))
@@ -86,6 +91,11 @@ def spots_of(frame: Frame, decisions: Decisions) -> dict[Line, list[Spot]]:
             own = (ALONG - step.at(ZERO)) * step[STEP]
             acting[line].append((*_extent(step, member.length), Pull(member, end, own)))
     return {line: list(_spots(line, own, decisions)) for line, own in acting.items()}
+
+
+def general(spots: list[Spot]) -> Spot:
+    """The spot of a run's inner joints."""
+    return max(spots, key=lambda spot: spot.length != ONE)
 
 
 def _spots(
@@ -186,12 +196,12 @@ def _is_within(cut: Affine, length: Affine, decisions: Decisions) -> bool:
 
 
 def _stretches(
-    cuts: set[Affine], length: Affine, stride: int, decisions: Decisions
+    cuts: set[Affine], length: Affine, stride: int, decisions: Decisions, short: int = SHORT
 ) -> Iterator[Stretch]:
     check_time()
     inside = {cut for cut in cuts if _is_within(cut, length, decisions)}
     for start, stop in pairwise(decisions.ordered({ZERO, length, *inside})):
-        if (steps := (stop - start).constant) is not None and steps <= max(SHORT, 8 * stride):
+        if (steps := (stop - start).constant) is not None and steps <= short * max(1, stride // 4):
             yield from (Stretch(start + step, 1, ONE) for step in range(steps))
         else:
             yield from residues(start, stop - start, stride, decisions)

@@ -23,7 +23,7 @@ from trusscheck.exact.elimination import Echelon, Sparse, determinant
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
 from trusscheck.proof.certificate import ONE, STEP, VARIABLES, ZERO, Affine
-from trusscheck.proof.search.cutting import Spot
+from trusscheck.proof.search.cutting import Spot, general
 from trusscheck.proof.search.decisions import Outside
 from trusscheck.proof.search.frame import Frame, Line, Member, Role
 
@@ -120,7 +120,7 @@ class Equations:
     def _poles(self, rod: Member, spots: dict[Line, list[Spot]]) -> Iterator[Number]:
         """The method of joints divides by the determinants of the rods at either end."""
         for line, step in (end for end in rod.ends if end.step[STEP]):
-            spot = max(spots[line], key=lambda own: own.length)
+            spot = general(spots[line])
             along = step - spot.step.at(ZERO)
             vectors = [(x.vector, own.at(along)) for x, _, own in spot.pulls if x.role is Role.BAR]
             if any(depends_on(part, ALONG_RUN) for vector, _ in vectors for part in vector):

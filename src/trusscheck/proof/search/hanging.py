@@ -8,12 +8,12 @@ from typing import NamedTuple
 from flint import fmpq
 
 from trusscheck.algebra.rewriting import denominator, depends_on, factors
-from trusscheck.algebra.surd import Surd, shared_factor
+from trusscheck.algebra.surd import Number, Surd, shared_factor
 from trusscheck.exact.elimination import Echelon, Sparse
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
 from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, WEIGHT, ZERO, Affine, Level
-from trusscheck.proof.search.cutting import Pull, Spot
+from trusscheck.proof.search.cutting import Pull, Spot, general
 from trusscheck.proof.search.decisions import Outside, Unsolved
 from trusscheck.proof.search.frame import RODS, Frame, Line, Place
 
@@ -37,6 +37,7 @@ class Sweep:
 
     orders: dict[Line, Affine]
     links: dict[Line, list[Link]]  # those that the joints hang on
+    start: int | None = None  # if each panel's joints hang together: the spot to begin at, 0 or -1
 
 
 def sweeps_of(frame: Frame, spots: Spots) -> list[Sweep] | None:
@@ -45,7 +46,10 @@ def sweeps_of(frame: Frame, spots: Spots) -> list[Sweep] | None:
     for line in spots:
         if line.length != ONE and not any(line in sweep.orders for sweep in found):
             panels, links = _side_by_side(line, frame, spots)
-            own = [_sweep(panels, links, direction, frame.dimensions) for direction in (1, -1)]
+            own = [_sweep(panels, links, side, frame.dimensions) for side in (1, -1)]
+            own = (
+                own if any(own) else [_block_sweep(panels, links, side, frame) for side in (1, -1)]
+            )
             if not any(own):
                 return None
             found += filter(None, own)
@@ -54,17 +58,11 @@ def sweeps_of(frame: Frame, spots: Spots) -> list[Sweep] | None:
 
 def period_of(sweep: Sweep, frame: Frame) -> int:
     """Along a sweep, the joints' motions obey a recurrence. Its roots must be roots of unity."""
-    z, size = frame.symbols[WEIGHT], frame.dimensions
-    columns = {line: size * place for place, line in enumerate(sweep.links)}
-    rows: list[Sparse] = []
-    for line, links in sweep.links.items():
-        for vector, other, shift in links:
-            if any(depends_on(part, VARIABLES[STEP]) for part in vector):
-                return 1  # with a sloping chord there is no such recurrence, so guess
-            row = {columns[line] + axis: part for axis, part in enumerate(vector)}
-            for axis, part in enumerate(vector if other else (), columns.get(other or line, 0)):
-                row[axis] = row.get(axis, 0) - part * z**shift
-            rows.append({column: part for column, part in row.items() if part})
+    vectors = (link.vector for links in sweep.links.values() for link in links)
+    if any(depends_on(part, VARIABLES[STEP]) for vector in vectors for part in vector):
+        return 1  # with a sloping chord there is no such recurrence, so guess
+    z = frame.symbols[WEIGHT]
+    rows = list(_rows(sweep.links, z, frame.dimensions))
     rest, period = Echelon(rows, len(rows)).pivot_product, 1
     rest *= denominator(rest)
     for factor, power in factors(shared_factor(rest))[1] if isinstance(rest, Surd) else ():
@@ -106,11 +104,20 @@ def hung(
         if own and not seeding:
             return False
         seeds.extend(own)
+        return together(orders)
+
+    def together(orders: dict[Line, Affine]) -> bool:
         levels.update({line: Level(len(levels) + 1, order) for line, order in orders.items()})
         for line in orders:
             singles.pop(line, None)
             touched.extend(_far(pull).line for spot in spots[line] for pull in spot.pulls)
-        return True
+        return bool(orders)
+
+    def swept(sweep: Sweep) -> bool:
+        if sweep.start is None:
+            return place(sweep.orders, seeding=False)
+        block = _held_block([*sweep.orders], sweep.start, spots, levels, frame)
+        return len(block) == len(sweep.orders) and together(sweep.orders)
 
     while singles or sweeps:
         check_time()
@@ -120,12 +127,72 @@ def hung(
                 stuck[line] = None
             continue
         near = [line for line in reversed(stuck) if line in singles] or list(singles)[:1]
-        if not any(place(sweep.orders, seeding=False) for sweep in sweeps):
+        if not any(map(swept, sweeps)) and not together(_held_block(near, 0, spots, levels, frame)):
             if not near:
                 raise Unsolved("no order was found in which the joints hang on each other")
             place(min(({line: ZERO} for line in near), key=cost), seeding=True)
         sweeps = [sweep for sweep in sweeps if sweep.orders.keys().isdisjoint(levels)]
     return levels, seeds
+
+
+def _held_block(
+    lines: list[Line], spot: int, spots: Spots, levels: dict[Line, Level], frame: Frame
+) -> dict[Line, Affine]:
+    """Those of the lines whose joints, at this spot of each, earlier joints hold as one block."""
+    while len(lines) > 2:
+        links: dict[Line, list[Link]] = {line: [] for line in lines}
+        for line in lines:
+            here = spots[line][spot]
+            for pull in (pull for pull in here.pulls if pull.member.role in RODS):
+                far, vector = _far(pull), frame.vector_at(pull.member.vector, pull.step)
+                if len(pull.member.ends) == 1 or far.line in levels:
+                    links[line].append(Link(vector, None, 0))
+                elif far.line in links and far.step == here.step:
+                    links[line].append(Link(vector, far.line, 0))
+        held = [line for line in lines if len(links[line]) >= frame.dimensions]
+        if held == lines:
+            rows = list(_rows(links, fmpq(1), frame.dimensions))
+            motions = Echelon(rows, len(lines) * frame.dimensions).null_space()
+            moving = {lines[unknown // frame.dimensions] for own in motions for unknown in own}
+            if not moving:
+                return dict.fromkeys(lines, ZERO)
+            held = [line for line in lines if line not in moving]
+        lines = held
+    return {}
+
+
+def _rows(links: dict[Line, list[Link]], z: Number, size: int) -> Iterator[Sparse]:
+    """How each rod stretches as the joints move. One panel further on is a factor z."""
+    columns = {line: size * place for place, line in enumerate(links)}
+    for line, own in links.items():
+        for link in own:
+            row = dict(enumerate(link.vector, columns[line]))
+            for column, part in enumerate(link.vector, columns[link.other]) if link.other else ():
+                row[column] = row.get(column, 0) - part * z**link.shift
+            yield {column: part for column, part in row.items() if part}
+
+
+def _block_sweep(
+    panels: dict[Line, Affine], links: dict[Line, list[Link]], direction: int, frame: Frame
+) -> Sweep | None:
+    """For runs whose joints hang only together, a whole panel at a time."""
+    if set(panels.values()) != {ALONG} or len({line.length for line in panels}) > 1:
+        return None
+    behind = {line: [x for x in own if direction * x.shift <= 0] for line, own in links.items()}
+    size = len(panels) * frame.dimensions
+    held = {
+        line: [x._replace(other=None) if x.shift else x for x in own]
+        for line, own in behind.items()
+    }
+    rows = _rows(held, fmpq(1), frame.dimensions)
+    places = independent([tuple(row.get(k, fmpq(0)) for k in range(size)) for row in rows])
+    if len(places) < size:
+        return None
+    rods = [(line, link) for line, own in behind.items() for link in own]
+    chosen = {
+        line: [rods[place][1] for place in places if rods[place][0] is line] for line in panels
+    }
+    return Sweep(dict.fromkeys(panels, ALONG * direction), chosen, 0 if direction > 0 else -1)
 
 
 def independent(vectors: list[Vector]) -> list[int]:
@@ -178,7 +245,7 @@ def _side_by_side(
     panels, lines = {first: ALONG}, [first]
     links: dict[Line, list[Link]] = {}
     for line in lines:
-        spot = max(spots[line], key=lambda own: own.length)
+        spot = general(spots[line])
         own = links.setdefault(line, [])
         for pull in (pull for pull in spot.pulls if pull.member.role in RODS):
             far, here = _far(pull), panels[line].at(spot.step)
