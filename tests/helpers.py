@@ -17,6 +17,8 @@ CROSSED = (
   { ends = ["L[i]", "U[i+1]"], for = "i = 0..n-1" },
   { ends = ["U[i]", "L[i+1]"], for = "i = n..2n-1" },""",
 )
+# This condition always holds, but it is not linear in i, so the family gets no proof.
+UNPROVED = ('"U[i]"], for = "i = 0..2n"', '"U[i]"], for = "i = 0..2n", if = "i*i != n*n + 1"')
 VEE = """
 format = 1
 symbols = ["l", "t", "P", "EF"]

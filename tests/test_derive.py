@@ -134,14 +134,15 @@ def test_dunkerley_is_a_lower_bound_and_exact_for_one_mass():
     assert all(0 < row.shortfall < 0.4 for _, row in others)
 
 
-def test_bollman_deflection_has_a_form_only_where_few_ties_work():
+def test_bollman_has_a_closed_form_or_a_sum():
     """A unit force loads one post's ties alone; the Dunkerley sum takes them all in turn."""
     truss = {"load": "uniform", "measure": "deflection"}
     assert agrees_with_solves(derive("bollman", **truss), "bollman", [53, 54], **truss)
     masses = 'sum = { dunkerley = [{ joint = "U[i]", for = "i = 1..n-1" }], along = [0, 1] }'
     model = write("bollman.toml", (ROOT / "fem_models" / "bollman.toml").read_text() + masses)
-    with pytest.raises(trusscheck.NoClosedForm, match="new lengths"):
-        derive(model, measure="sum")
+    found = derive(model, measure="sum")
+    assert (found.proved, "Sum(" in found.formula) == (True, True)
+    assert check(found.formula, model, load=None, measure="sum", condition="n >= 4").proved
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Both checks stand behind every verdict: a fault injected into the exact one gives `undecided`."""
 
 import pytest
-from helpers import RIGHT, check, chord, judged, pratt, write
+from helpers import RIGHT, UNPROVED, check, chord, judged, pratt, write
 
 from trusscheck.algebra import functions
 from trusscheck.audit.results import Options
@@ -9,6 +9,7 @@ from trusscheck.audit.scope import scope_of
 from trusscheck.audit.second_opinion import surveyed
 from trusscheck.exact import measures, statics
 from trusscheck.notation import evaluation
+from trusscheck.proof.checker import cases
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -16,7 +17,10 @@ pytestmark = pytest.mark.usefixtures("here")
 @pytest.fixture
 def model(request):
     """A family of its own, so that no value found under a fault is remembered for another test."""
-    yield pratt(('title = "', f'title = "{request.node.name.replace("[", " ")[:-1]} '))
+    yield pratt(
+        ('title = "', f'title = "{request.node.name.replace("[", " ")[:-1]} '),
+        *getattr(request, "param", ()),
+    )
     evaluation.exactly.cache_clear()
 
 
@@ -25,6 +29,20 @@ def inject(monkeypatch, op, function):
     evaluation.exactly.cache_clear()
 
 
+@pytest.mark.parametrize("kind", ["formula", "recurrence"])
+def test_a_fault_of_the_checker_at_large_counts(monkeypatch, model, kind):
+    sound = cases.value_of
+
+    def faulty(series, truss):
+        value = sound(series, truss)
+        return value._replace(number=value.number * (1 if truss.region.bounds[0] else 2))
+
+    monkeypatch.setattr(cases, "value_of", faulty)
+    body = f'formula = "{RIGHT}"' if kind == "formula" else "recurrence = [4, -6, 4, -1]"
+    assert judged(body, model).verdict == "undecided"
+
+
+@pytest.mark.parametrize("model", [[UNPROVED]], indirect=True)
 @pytest.mark.parametrize("joints", [40, 90])
 @pytest.mark.parametrize("kind", ["formula", "recurrence"])
 def test_a_fault_of_the_exact_solver_on_large_trusses(monkeypatch, model, joints, kind):
@@ -38,6 +56,7 @@ def test_a_fault_of_the_exact_solver_on_large_trusses(monkeypatch, model, joints
     assert judged(body, model).verdict == "undecided"
 
 
+@pytest.mark.parametrize("model", [[UNPROVED]], indirect=True)
 def test_fem_is_asked_at_the_counter_example_itself(monkeypatch, model):
     sound = measures._response
 
@@ -71,10 +90,13 @@ def test_a_fault_of_the_exact_evaluator_in_the_geometry(monkeypatch, model):
 
 
 @pytest.mark.parametrize("body", [f'formula = "{RIGHT}"', 'mechanisms = "n >= 1"'])
-def test_a_fault_of_the_exact_rank(monkeypatch, body):
+@pytest.mark.parametrize(
+    ("changes", "reason"), [([UNPROVED], "rank disagree"), ([], "the exact solver disagree")]
+)
+def test_a_fault_of_the_exact_rank(monkeypatch, body, changes, reason):
     monkeypatch.setattr(statics.Statics, "rigid", property(lambda _: False))
-    result = judged(body, pratt(('title = "', f'title = "{body[:4]} ')))
-    assert (result.verdict, "rank disagree" in result.reason) == ("undecided", True)
+    result = judged(body, pratt(('title = "', f'title = "{body[:4]} '), *changes))
+    assert (result.verdict, reason in result.reason) == ("undecided", True)
 
 
 def test_the_draws_are_distinct_and_spread_over_the_counts():

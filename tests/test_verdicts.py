@@ -125,7 +125,7 @@ def test_a_family_that_changes_late_is_seen(rule, first):
 def test_every_count_before_a_late_pattern_is_checked():
     late = pratt((FORCE, FORCE.replace('"-P"]', '"-P"], if = "n != 32"')))
     chord = "-P n a/(2b) * min(abs(n-32), 1)"
-    assert "identical in n ≥ 33" in check(chord, late, measure="chord").coverage
+    assert check(chord, late, measure="chord").proved
     result = check(f"{chord} * min(abs(n-28), 1)", late, measure="chord")
     assert result.counter_example.counts == {"n": 28}
 
@@ -221,13 +221,11 @@ def test_a_truss_that_can_fold_over_is_not_an_accusation():
 
 
 def test_without_a_closed_form_the_counts_and_the_method_are_stated():
-    result = check("P/2", pratt(CROSSED), measure="reaction")
-    assert (result.verdict, result.strength) == ("match", "sampled")
-    assert "symbolic, for n = 1.." in result.coverage
-    assert "..24; no closed form" in result.coverage
-    assert check("P/2 + max(n-22, 0)", "truss.toml", measure="reaction").counter_example.counts == {
-        "n": 23
-    }
+    model = pratt(CROSSED, ("chord =", 'post = { bar = ["L[0]", "U[0]"] }\nchord ='))
+    exact = trusscheck.solve(model, load="centre", measure="post", let={"n": 1}).exact
+    result = check(exact, model, measure="post", condition="n*n < 2", time_limit=10)
+    assert (result.verdict, result.strength, result.proved) == ("match", "counts", False)
+    assert "symbolic, for n = 1; no closed form" in result.coverage
 
 
 def test_the_time_limit_gives_undecided():

@@ -47,6 +47,10 @@ MOST_SHIFT = 12  # steps by which two sums may differ at either end, and still b
 NOT_LINEAR = "a sum with no closed form is used in more than a linear way"
 
 
+class UnclearSum(Intractable):
+    """Its range has more than one reading."""
+
+
 @dataclass(frozen=True)
 class OpenSum:
     term: Number  # in STEP
@@ -118,7 +122,7 @@ def finite_sum(
     if any(isinstance(end, WithSums | arb) for end in (first, last)):
         raise Intractable("the range of a sum is not exact")
     if floor(first) != first or floor(last) != last:
-        raise Intractable("a sum starts or stops at a fraction; write floor() if that is meant")
+        raise UnclearSum("a sum starts or stops at a fraction; write floor() if that is meant")
     length, name, stride = checked_length(last - first + 1), f"{COUNTER}sum {variable}", 1
     if isinstance(length, fmpq) and length <= limits.SUM_TERMS:
         return _term_by_term(lambda step: term(first + step), length)
@@ -153,7 +157,7 @@ def checked_length(length: Number) -> Number:
     """Programs differ on a sum whose last step comes two or more before its first."""
     require_one_sign(length)
     if weak_sign(length) < 0:
-        raise Intractable("a sum runs backwards at some count; leave that count out with `if`")
+        raise UnclearSum("a sum runs backwards at some count; leave that count out with `if`")
     return length
 
 

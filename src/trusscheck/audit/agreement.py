@@ -7,7 +7,7 @@ from itertools import islice, product
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import replace_roots, settle, substitute
-from trusscheck.algebra.sums import WithSums
+from trusscheck.algebra.sums import UnclearSum, WithSums
 from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
@@ -49,7 +49,8 @@ def compare(formula: Formula, scope: Scope) -> Agreement | Witness:
     try:
         return _compare(formula, scope)
     except Intractable:
-        other = _simplified(formula)
+        # SymPy would cancel sums that run backwards, by a rule of its own.
+        other = None if _has_sums(formula, scope) else _simplified(formula)
         if other and isinstance(found := _compare(other, scope), Agreement):
             return found
         raise
@@ -179,6 +180,8 @@ def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> St
         _excuse_folding(gap, exact, series, point)
     except (ZeroDivisionError, Undefined):
         return _undefined(series, point)
+    except UnclearSum:
+        raise
     except Intractable:
         pass
     if _never_real(formula, series, point):

@@ -129,7 +129,8 @@ def _zeros(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
     found, known = 0, [formula.lets.extend(probe.values) for probe in probes]
     naught = {name for name in known[0] if all(is_zero(values[name]) for values in known)}
     for node in islice(formula.entries[entry][1].walk(), 1, None):
-        if node.op not in ("inv", "neg") and not node.names & naught:
+        is_under_sum = not node.names <= known[0].keys()
+        if node.op not in ("inv", "neg") and not node.names & naught and not is_under_sum:
             found += all(is_zero(exactly(node)(values)) for values in known)
     return found
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from trusscheck import limits
-from trusscheck.algebra.surd import Intractable, is_zero
+from trusscheck.algebra.surd import Intractable, enclose, is_zero
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.identity import first_failure
@@ -16,7 +16,7 @@ from trusscheck.exact.statics import Statics
 from trusscheck.model.cells import Cell, by_size, grid
 from trusscheck.model.series import Point, Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
-from trusscheck.study.knowledge import Knowledge, known
+from trusscheck.study.knowledge import Knowledge, exact_value, known
 
 # By the number of indices: up to where every count is listed, and how far to look for counts
 # when `if` leaves few of those.
@@ -49,6 +49,9 @@ def scope_of(series: Series, fewest: int = FEWEST_COUNTS) -> Scope:
     with suppress(Intractable):
         _raise_if_absent(sample(series, covered[0]))
     found = known(series)
+    if found.proof and not _is_confirmed(series, covered[0]):
+        at = f" at {series.describe(covered[0])}" if covered[0] else ""
+        raise Undecided(f"the proof and the exact solver disagree{at}")
     covered += filter(series.covers, found.counts)
     covered += _first_gaps(series, found.form) if found.form else []
     rigid, symbolic, loose = _sorted_out(series, sorted(set(covered), key=by_size), found)
@@ -57,6 +60,18 @@ def scope_of(series: Series, fewest: int = FEWEST_COUNTS) -> Scope:
             f"the load '{series.load}' puts no force on the truss, so there is nothing to check"
         )
     return Scope(series, tuple(rigid), frozenset(symbolic), tuple(loose), found)
+
+
+def _is_confirmed(series: Series, point: Point) -> bool:
+    """The first count is solved anyway, so the proof is held against that."""
+    try:
+        solved, proved = sample(series, point), exact_value(series, point)
+        if isinstance(solved, Gap) or isinstance(proved, Gap):
+            return solved == proved
+        gap = solved - proved
+        return is_zero(gap) or bool(enclose(gap, some_sizes(series, point)).contains(0))
+    except Intractable:
+        return True
 
 
 def is_far(point: Point) -> bool:

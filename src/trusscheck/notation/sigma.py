@@ -51,7 +51,9 @@ def _of_sign(text: str, at: int) -> Parts | None:
         if text[mark.end() : mark.end() + 1] == "{":
             *_, closing = _separators(text, mark.end() + 1)
             scripts[mark[1]], at = (mark.end() + 1, closing), closing + 1
-        elif re.compile(r"\w(?![\w.])").match(text, mark.end()):  # ^2n may be 2n, or 2 times n
+        elif re.compile(r"[^\W_](?![^\W_]|\.)").match(
+            text, mark.end()
+        ):  # ^2n may be 2n, or 2 times n
             scripts[mark[1]], at = (mark.end(), mark.end() + 1), mark.end() + 1
         else:
             return None

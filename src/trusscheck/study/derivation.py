@@ -198,7 +198,8 @@ def _switched(
 def derivation(series: Series, *, forces: bool = False) -> Derivation:
     found = known(series)
     if (form := found.form) is None:
-        raise NoClosedForm(f"no closed form was found: {found.evidence}{_rigidity(series)}")
+        why = f"{found.evidence}. There is no proof either: {found.why_unproved}"
+        raise NoClosedForm(f"no closed form was found: {why}{_rigidity(series)}")
     loose = sorted((cell.first for cell in form.cells(MECHANISM)), key=by_size)
     if not form.has_pattern:
         if loose:

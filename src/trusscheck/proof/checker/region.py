@@ -20,7 +20,7 @@ from trusscheck.algebra.rewriting import (
 from trusscheck.algebra.sums import NOT_LINEAR, WithSums, summed
 from trusscheck.algebra.surd import Number, Surd, generators
 from trusscheck.errors import TrusscheckError
-from trusscheck.limits import check_time
+from trusscheck.limits import SUM_TERMS, check_time
 from trusscheck.notation.evaluation import ALGEBRA, RELATIONS, literal
 from trusscheck.notation.tree import Node
 from trusscheck.proof.certificate import ALONG, ONE, STEP, VARIABLES, ZERO, Affine
@@ -198,6 +198,9 @@ class Region:
         first, last = (self.affine(self.evaluate(end, names)) for end in node.args[1:])
         length = last - first + ONE
         require(self.least(length) >= 0, "a sum may run backwards", self.number(length))
+        if length.constant is not None and length[-1] <= SUM_TERMS:
+            steps = ({**names, node.text: self.number(first + k)} for k in range(length[-1]))
+            return sum((self.evaluate(node.args[0], step) for step in steps), fmpq(0))
         inner = self.running(STEP, length)
         term = inner.evaluate(node.args[0], {**names, node.text: self.number(first + ALONG)})
         return summed(term, VARIABLES[STEP], self.number(length))

@@ -1,8 +1,8 @@
 """Solve for the forces: on each run a polynomial with unknown coefficients, or else a fraction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -18,7 +18,7 @@ from trusscheck.algebra.rewriting import (
     partial_fractions,
 )
 from trusscheck.algebra.sums import summed
-from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_factor, unique
+from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_factor, symbol, unique
 from trusscheck.exact.elimination import Echelon, Sparse, determinant
 from trusscheck.limits import check_time
 from trusscheck.model.truss import Vector
@@ -27,7 +27,6 @@ from trusscheck.proof.search.cutting import Spot, general
 from trusscheck.proof.search.decisions import Outside
 from trusscheck.proof.search.frame import Frame, Line, Member, Role
 
-Key = TypeVar("Key")
 ALONG_RUN = VARIABLES[STEP]
 
 
@@ -79,7 +78,8 @@ class Equations:
         return found
 
     def _column(self, solution: Sparse, unit: Number) -> Column:
-        common = common_denominator([x for x in solution.values() if not is_polynomial(x)])
+        below = common_denominator([x for x in solution.values() if not is_polynomial(x)])
+        common = product(factor**power for factor, power in factors(below)[1] if is_count(factor))
         forces: dict[Member, Number] = {}
         for unknown, amount in solution.items():
             member, shape = self._unknowns[unknown]
@@ -132,27 +132,28 @@ class Equations:
 
     def _rows(self, spot: Spot) -> Iterator[dict[int | str, Number]]:
         check_time()
-        rows: dict[object, dict[int | str, Number]] = {}  # by axis, and by power of the step
-        rest: dict[int, dict[int | str, Number]] = {}  # the terms of sloping or varying members
+        rows: dict[object, dict[int | str, Number]] = {}  # by axis and by shape in the step
         for member, end, step in spot.pulls:
-            is_shared = member.length != ONE and not member.ends[end].step[STEP]
             for axis, part in enumerate(self._vectors.get(member, ())):
-                if not part:
-                    continue
-                part = -part if end else part
-                for key, shape in self._shapes[member].items():
-                    if is_shared:
-                        _gather(rows, (axis, 0), key, self._total(shape * part, member.length))
-                    elif depends_on(part, ALONG_RUN) or self._is_sloping:
-                        _gather(rest, axis, key, self._frame.at(shape * part, step))
-                    else:
-                        for power, amount in self._powers_of(shape, step).items():
-                            _gather(rows, (axis, power), key, amount * part)
-        for axis, row in rest.items():
-            for own, terms in by_shape(row).items():
-                for key, term in terms.items():
-                    _gather(rows, (axis, own), key, term)
+                for key, shape in self._shapes[member].items() if part else ():
+                    for own, amount in self._terms(
+                        member, end, step, shape, -part if end else part
+                    ):
+                        row = rows.setdefault((axis, own), {})
+                        row[key] = row[key] + amount if key in row else amount
         yield from ({key: x for key, x in row.items() if x} for row in rows.values())
+
+    def _terms(
+        self, member: Member, end: int, step: Affine, shape: Number, part: Number
+    ) -> Iterable[tuple[object, Number]]:
+        """What one unknown of a member adds to a joint's equilibrium along one axis."""
+        if member.length == ONE:
+            return [(0, part)]
+        if not member.ends[end].step[STEP]:  # all of its steps act on this one joint
+            return [(0, self._total(shape * part, member.length))]
+        if self._is_sloping or depends_on(part, ALONG_RUN):
+            return shapes_in(self._frame.at(shape * part, step))
+        return [(power, x * part) for power, x in self._powers_of(shape, step).items()]
 
     def _powers_of(self, shape: Number, step: Affine) -> dict[int, Number]:
         """The same few powers recur at the same few steps."""
@@ -170,13 +171,6 @@ class Equations:
         return total
 
 
-def _gather(
-    rows: dict[Any, dict[int | str, Number]], row: object, key: int | str, term: Number
-) -> None:
-    own = rows.setdefault(row, {})
-    own[key] = own[key] + term if key in own else term
-
-
 def size_of(value: Number) -> Number:
     """The factor of a value that is best divided out: its sizes and its constant denominator."""
     if not isinstance(value, Surd):
@@ -188,19 +182,31 @@ def size_of(value: Number) -> Number:
     return size / leading_coefficient(size)
 
 
-def by_shape(row: dict[Key, Number]) -> dict[object, dict[Key, Number]]:
-    """An equation that holds at every step of a run holds for each partial fraction and power."""
-    rows: dict[object, dict[Key, Number]] = {}
-    for key, term in row.items():
-        if isinstance(term, Surd) and any(depends_on(x.square, ALONG_RUN) for x in term.roots):
-            raise Outside("a coordinate or a force has a root that changes along the truss")
-        if depends_on(denominator(term), ALONG_RUN):
-            fractions, row[key] = partial_fractions(term, ALONG_RUN)
-            for factor, amounts in fractions.items():
-                for power in filter(amounts.get, amounts):
-                    rows.setdefault((factor, power), {})[key] = amounts[power]
-    common = common_denominator([x for x in row.values() if depends_on(denominator(x), ALONG_RUN)])
-    for key, term in row.items():
-        for power, part in by_power(term * common, ALONG_RUN).items():
-            rows.setdefault(power, {})[key] = part
-    return rows
+def shapes_in(term: Number) -> Iterator[tuple[object, Number]]:
+    """The multiple in the term of each power of the step, alone or over a power of a divisor.
+
+    An equation that holds at every step of a run holds for each of these shapes by itself.
+    """
+    if isinstance(term, Surd) and any(depends_on(x.square, ALONG_RUN) for x in term.roots):
+        raise Outside("a coordinate or a force has a root that changes along the truss")
+    fractions, term = partial_fractions(term, ALONG_RUN)
+    yield from (((f, k, 0), x) for f, own in fractions.items() for k, x in own.items() if x)
+    curved = [pair for pair in factors(denominator(term))[1] if depends_on(pair[0], ALONG_RUN)]
+    if len(curved) > 1:
+        raise Outside("a coordinate or a force has too many divisors that change along the truss")
+    for divisor, most in curved:
+        term *= divisor**most
+        for power in range(most, 0, -1):
+            term, rest = _divided(term, divisor)
+            yield from (((divisor, power, k), x) for k, x in by_power(rest, ALONG_RUN).items())
+    yield from by_power(term, ALONG_RUN).items()
+
+
+def _divided(above: Number, below: Number) -> tuple[Number, Number]:
+    """The quotient and the remainder of two polynomials in the step."""
+    degree, leading = max(by_power(below, ALONG_RUN).items())
+    quotient: Number = fmpq(0)
+    while above and (top := max(by_power(above, ALONG_RUN).items()))[0] >= degree:
+        term = top[1] / leading * symbol(ALONG_RUN) ** (top[0] - degree)
+        quotient, above = quotient + term, above - term * below
+    return quotient, above

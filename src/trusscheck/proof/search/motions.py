@@ -6,7 +6,7 @@ from trusscheck.algebra.surd import Number
 from trusscheck.exact.elimination import Echelon
 from trusscheck.model.truss import Vector
 from trusscheck.proof.certificate import ONE
-from trusscheck.proof.search.forces import ALONG_RUN, by_shape
+from trusscheck.proof.search.forces import ALONG_RUN, shapes_in
 from trusscheck.proof.search.frame import Frame, Line
 
 
@@ -23,12 +23,14 @@ def motions(frame: Frame, degree: int) -> list[dict[Line, Vector]]:
     numbers = {unknown: number for number, unknown in enumerate(unknowns)}
     rows: list[dict[int, Number]] = []
     for rod in frame.rods:
-        row: dict[int, Number] = {}
+        by_shape: dict[object, dict[int, Number]] = {}
         for side, (line, at) in zip((1, -1), rod.ends, strict=False):
             for axis, shape in ((axis, shape) for axis in axes for shape in shapes[line]):
                 number = numbers[line, axis, shape]
-                row[number] = row.get(number, 0) + side * rod.vector[axis] * frame.at(shape, at)
-        rows += by_shape(row).values()
+                for own, amount in shapes_in(side * rod.vector[axis] * frame.at(shape, at)):
+                    row = by_shape.setdefault(own, {})
+                    row[number] = row.get(number, 0) + amount
+        rows += ({number: x for number, x in row.items() if x} for row in by_shape.values())
     fields = []
     for solution in Echelon(rows, len(unknowns)).null_space():
         field = {line: [fmpq(0)] * frame.dimensions for line in shapes}
