@@ -151,6 +151,12 @@ def test_a_limit_at_sizes_that_make_a_mechanism():
     )
 
 
+def test_an_equality_of_sizes_that_degenerates_the_truss_gets_no_proof():
+    model = pratt(('"i*a", "b"', '"i*a", "a - b"'))
+    with pytest.raises(trusscheck.Undecided, match="degenerates"):
+        trusscheck.prove(model, load="centre", measure="chord", condition="a == b")
+
+
 def test_two_counts_are_followed_off_the_diagonal():
     rule = '{ joint = "L[1]", force = [0, "-P"], if = "n == 30 and j > 20" }'
     model = write(
@@ -217,9 +223,7 @@ def test_outside_the_method_only_the_solved_counts_are_claimed():
     result = check(RIGHT, pratt(UNPROVED))
     assert (result.verdict, result.proved, result.strength) == ("match", False, "counts")
     assert result.coverage.endswith("for n = 1..24, 61")
-    assert (
-        result.proof.startswith("not proved: i·i == n·n + 1") or "piecewise linear" in result.proof
-    )
+    assert result.proof.startswith("not proved: i i != n n + 1 does not depend on the counts")
 
 
 def test_a_count_that_spoils_the_fit_is_held_against_the_formula():

@@ -43,6 +43,8 @@ LET = {"c": "sqrt(a^2+b^2)", "H": "sum(1/k, k = 1..n-1)"}
         r"\sum\limits^n_{i=1} 2i - n",
         "∑ᵢ₌₁ⁿ (2i − 1)",
         "Σ_{i=0}^{n-1} (2i + 1)",
+        "∑_(i=1)^(2n)▒〖(2i-1)/4〗",
+        "sum((2i-1) i(n+1-i)/(i(n+1-i)), i = 1..n)",
         "sum(sum(2, k = 1..i) - 1, i = 1..n)",
         "sum((-1)^i i, i = 1..2n) n",
         "n^2 + sum(1/i, i = 1..n) - sum(1/(n + 1 - i), i = 1..n)",
@@ -60,6 +62,7 @@ def test_each_of_these_is_n_squared(total):
         ("sum(i, i = 1..n) + i", "unknown name 'i'"),
         (r"\sum_{i=1}^n i + i^2", "unknown name 'i'"),
         (r"\sum_{i=1}^2n i", "range of this sum is not clear"),
+        (r"\sum_{i=0}^n-1 (2i+1)", "range of this sum is not clear"),
         (r"\sum_i i", "range of this sum is not clear"),
         ("sum(i, i = 1..n", "range of this sum is not clear"),
         ("sum((-1)i, i = 1..n)", "ambiguous"),
@@ -68,6 +71,28 @@ def test_each_of_these_is_n_squared(total):
 def test_what_is_not_clear_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         chord(text)
+
+
+@pytest.mark.parametrize(
+    ("total", "first"),
+    [
+        ("sum((i-12)/(i-12), i = 1..n)", 12),
+        ("n + sum(1/(i-20), i = 1..n) - sum((k-20)^(-1), k = 1..n)", 20),
+        ("sum(i, i = 1..n)", 2),
+    ],
+)
+def test_a_wrong_sum_is_refuted(total, first):
+    assert chord(f"-P a ({total})/(2b)").counter_example.counts == {"n": first}
+
+
+def test_sums_that_differ_by_residue_class_read_back():
+    falling = '{ ends = ["U[i]", "L[i+1]"], for = "i = 1..n-1"'
+    rising = '{ ends = ["L[i]", "U[i+1]"], for = "i = 1..n-1", if = "mod(i, 2) == 1" }'
+    model = write("roof.toml", ROOF.replace(falling, f'{rising}, {falling}, if = "mod(i, 2) == 0"'))
+    found = trusscheck.derive(model)
+    assert trusscheck.check(
+        model, found.formula, condition=found.valid.condition, examples=2
+    ).proved
 
 
 def test_a_sum_that_runs_backwards_is_not_judged():

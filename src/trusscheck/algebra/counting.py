@@ -4,8 +4,10 @@ A question such as "is n - 40 positive?" has no single answer while the counters
 raises `Unsettled`, and the caller divides the counts until each part has one.
 """
 
+from flint import fmpq
+
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.rewriting import denominator, factors
+from trusscheck.algebra.rewriting import by_power, denominator, factors, put
 from trusscheck.algebra.rings import COUNTER, extremes
 from trusscheck.algebra.surd import NO_ROOTS, Number, Surd, Unsettled, generators, normal
 
@@ -49,14 +51,31 @@ def require_one_sign(value: Number) -> None:
                 raise Unsettled(factor)
 
 
-def require_nonzero(value: Number) -> None:
-    """Raise `Unsettled` if at some count the value may be zero for all sizes."""
+def require_nonzero(value: Number, bounded: tuple[str, Number] | None = None) -> None:
+    """Raise `Unsettled` if at some count the value may be zero for all sizes.
+
+    `bounded` names a further counter, and gives its last value.
+    """
     if not counters_in(value):
         return
     for factor, _ in factors(denominator(1 / value))[1]:
-        coefficients = ([f for f, _ in factors(c)[1]] for c in _by_sizes(factor))
-        if not any(all(map(is_never_zero, own)) for own in coefficients):
-            raise Unsettled(factor)
+        doubts = []
+        for coefficient in _by_sizes(factor):
+            own = (x for part, _ in factors(coefficient)[1] for x in _doubts(part, bounded))
+            doubts.append(next(own, None))
+        if None not in doubts:
+            raise Unsettled(doubts[0] or factor)
+
+
+def _doubts(count: Number, bounded: tuple[str, Number] | None) -> list[Number]:
+    """What keeps it from being plain that this polynomial in counters is never zero."""
+    if is_never_zero(count):
+        return []
+    if bounded is None or max(by_power(count, bounded[0])) != 1:
+        return [count]
+    ends = [put(count, bounded[0], end) for end in (fmpq(0), bounded[1])]
+    unclear = [end for end in ends if not is_never_zero(end)]
+    return unclear or ([] if weak_sign(ends[0]) == weak_sign(ends[1]) else [count])
 
 
 def _by_sizes(polynomial: Number) -> list[Number]:

@@ -8,13 +8,13 @@ difference of equal sums usually comes out as zero. It never does so wrongly.
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import product, repeat
+from itertools import product
 from typing import Any
 
 from flint import arb, fmpq, fmpq_poly
 
 from trusscheck import limits
-from trusscheck.algebra.counting import require_one_sign
+from trusscheck.algebra.counting import require_nonzero, require_one_sign
 from trusscheck.algebra.functions import Periodic, floor
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.rewriting import (
@@ -40,6 +40,7 @@ from trusscheck.algebra.surd import (
 )
 from trusscheck.errors import LimitError
 
+Term = Callable[[Number], Number]
 Size = tuple[int, int]
 
 STEP = "#step"  # what an open sum runs over, from 0
@@ -116,9 +117,12 @@ def each_part(value: Number, change: Callable[[Number], Number]) -> Number:
 
 
 def finite_sum(
-    variable: str, term: Callable[[Number], Number], first: Number, last: Number
+    variable: str, term: Term, first: Number, last: Number, divisors: list[Term]
 ) -> Number:
-    """The sum of the term from `first` to `last`, which may depend on counters."""
+    """The sum of the term from `first` to `last`, which may depend on counters.
+
+    The term's `divisors` come apart, since it may have cancelled one that is zero at some step.
+    """
     if any(isinstance(end, WithSums | arb) for end in (first, last)):
         raise Intractable("the range of a sum is not exact")
     if floor(first) != first or floor(last) != last:
@@ -128,9 +132,13 @@ def finite_sum(
         return _term_by_term(lambda step: term(first + step), length)
     while stride <= limits.STRIDE:
         try:  # by residue classes, on each of which (-1)^i is a constant
-            terms = (term(first + rest + stride * symbol(name)) for rest in range(stride))
-            lengths = (-floor((rest - length) / stride) for rest in range(stride))
-            return sum(map(summed, terms, repeat(name), lengths), fmpq(0))
+            total: Number = fmpq(0)
+            for rest in range(stride):
+                step, steps = first + rest + stride * symbol(name), -floor((rest - length) / stride)
+                for divisor in divisors:
+                    require_nonzero(divisor(step), (name, steps - 1))
+                total += summed(term(step), name, steps)
+            return total
         except Periodic as need:
             if name not in need.counters:
                 raise

@@ -114,8 +114,8 @@ class Surd:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Surd):
             return False
-        if self is other:
-            return True
+        if self._key and other._key:  # the text is the same in every ring
+            return self._key == other._key
         left, right = _in_one_ring(self, other)
         return left.parts == right.parts and bool(left.den == right.den)
 
@@ -227,7 +227,8 @@ Number: TypeAlias = fmpq | Surd | arb
 
 def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
     """Cancel, make the denominator monic, and hand back a rational as a rational."""
-    parts = {roots: poly for roots, poly in parts.items() if not poly.is_zero()}
+    if not all(parts.values()):
+        parts = {roots: poly for roots, poly in parts.items() if poly}
     if not parts:
         return fmpq(0)
     if not den.is_one():
@@ -238,8 +239,8 @@ def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
             shared *= leading
         if not shared.is_one():
             parts, den = {roots: poly / shared for roots, poly in parts.items()}, den / shared
-    if len(parts) == 1 and den.is_one() and NO_ROOTS in parts and parts[NO_ROOTS].is_constant():
-        return parts[NO_ROOTS].leading_coefficient()
+    if len(parts) == 1 and den.is_one() and NO_ROOTS in parts:
+        return _polynomial(parts[NO_ROOTS], den)
     return Surd(parts, den)
 
 

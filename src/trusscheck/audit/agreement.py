@@ -273,7 +273,7 @@ def _beyond(formula: Formula, scope: Scope) -> Witness | None:
     series, form = scope.series, scope.form
     assert form is not None
     cells = [cell for cell, value in form.parts if not isinstance(value, Gap)]
-    patience = FEW_MISSES if _has_sums(formula, scope) else PATIENCE
+    patience = FEW_MISSES * 3 if _has_sums(formula, scope) else PATIENCE
     point = first_failure(cells, lambda at: is_zero(difference(formula, form, at)), patience)
     if point is None:
         return None

@@ -42,7 +42,7 @@ def _as_float(value: Any) -> Any:
         return np.float64("inf")
 
 
-def _sum(_: str, term: Callable[[Any], Any], first: Any, last: Any) -> Any:
+def _sum(_: str, term: Callable[[Any], Any], first: Any, last: Any, __: object) -> Any:
     """Each probe and each filler has its own range."""
     longest = np.nan_to_num(np.max(last - first + 1))
     steps = (first + step for step in range(int(min(longest, LONGEST_SUM))))

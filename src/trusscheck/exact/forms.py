@@ -12,7 +12,7 @@ from flint import fmpq
 from trusscheck.algebra.functions import floor
 from trusscheck.algebra.radicals import sign, weak_sign
 from trusscheck.algebra.rewriting import expand, settle, substitute
-from trusscheck.algebra.sums import each_part
+from trusscheck.algebra.sums import WithSums, each_part
 from trusscheck.algebra.surd import (
     NO_ROOTS,
     Intractable,
@@ -76,6 +76,9 @@ class ClosedForm:
         while left:
             alike = [part for part in left if _shape(part.cell) == _shape(left[0].cell)]
             period, pieces = _pattern(alike if left[0].cell.steps else left[:1]) or _own(left[0])
+            if WithSums in map(type, pieces.values()):
+                # A sum up to n/2 has no value at odd n, so no one formula serves both classes.
+                pieces = {own: value for own, value in pieces.items() if value == left[0].value}
             own = [part for part in left if _agrees(part, period, pieces, self.series)]
             found.append(Branch(period, pieces, tuple(part.cell for part in own)))
             left = [part for part in left if part.cell not in found[-1].cells]

@@ -59,7 +59,8 @@ SIGNS = {
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff", ""),
     **dict.fromkeys("\r\v\x85\u2028\u2029", BREAK),
     **dict.fromkeys("º˚", "°"),
-    "$": " ",
+    **dict.fromkeys("$▒", " "),
+    **{"〖": "(", "〗": ")"},  # Word's brackets around the term of a sum
     **{"≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">=", "≠": "!=", "≔": ":=", "′": "'", "’": "'"},
 }
 FRACTION = "\N{FRACTION SLASH}"  # stands for \frac; the text's own has become "/"

@@ -1,7 +1,7 @@
 """Evaluate a tree in any arithmetic. Trees become closures, which run fast and are not code."""
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import lru_cache, reduce
 from itertools import combinations
@@ -138,9 +138,26 @@ def _sum(node: Node, arithmetic: Arithmetic) -> Compiled:
     # EXACT does not know where the sum's variable stops, so it would suspect a pole in 1/(n - i).
     term = compiled(node.args[0], ALGEBRA if arithmetic is EXACT else arithmetic)
     first, last = (compiled(end, arithmetic) for end in node.args[1:])
-    return lambda values: arithmetic["sum"](
-        node.text, lambda step: term({**values, node.text: step}), first(values), last(values)
-    )
+    divisors = [compiled(tree, ALGEBRA) for tree in _divisors(node.args[0])]
+
+    def total(values: Mapping[str, Any]) -> Any:
+        def at_step(formula: Compiled) -> Callable[[Any], Any]:
+            return lambda step: formula({**values, node.text: step})
+
+        ends = first(values), last(values)
+        return arithmetic["sum"](node.text, at_step(term), *ends, [*map(at_step, divisors)])
+
+    return total
+
+
+def _divisors(node: Node) -> Iterator[Node]:
+    """All that a formula may divide by. A sum within it looks after its own."""
+    if node.op in ("inv", "mod"):
+        yield node.args[-1]
+    if node.op == "pow" and any(part.op == "neg" for part in node.args[1].walk()):
+        yield node.args[0]
+    for arg in node.args[node.op == "sum" :]:
+        yield from _divisors(arg)
 
 
 def _product(node: Node, arithmetic: Arithmetic) -> Compiled:

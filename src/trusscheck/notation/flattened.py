@@ -9,6 +9,7 @@ from itertools import takewhile
 from trusscheck.notation.characters import has_line_break
 from trusscheck.notation.runs import Run, either
 from trusscheck.notation.tokens import (
+    ENDS_OPERAND,
     operand_end,
     operand_start,
 )
@@ -70,6 +71,8 @@ def inverse(run: Run, at: int) -> str | None:
 def negative_power(run: Run, at: int) -> str | None:
     """`P a b-1`, where a pure number is taken from a product of sizes."""
     if run.values(at, at + 2) not in (["-", "1"], ["-", "2"]) or run.gap_before(at + 1):
+        return None
+    if run.kind(at - 1) not in ENDS_OPERAND:
         return None
     roles, start = run.names.roles, operand_start(run.tokens, at - 1)
     names = {token.value for token in run.tokens[start:at] if token.kind == "NAME"}

@@ -9,9 +9,11 @@ from trusscheck.errors import InputError
 Span = tuple[int, int]
 
 _CALL = r"(?<![^\W\d_])(?P<word>[Ss]um|add|summation)\s*[(\[]"
-HEAD = re.compile(rf"{_CALL}|∑|Σ(?=\s*(?:\^\s*(?:\{{[^{{}}]*\}}|\w)\s*)?_\s*\{{[^{{}}=]*=)")
+HEAD = re.compile(rf"{_CALL}|∑|Σ(?=\s*(?:\^\s*(?:\{{[^{{}}]*\}}|\w)\s*)?_\s*[{{(][^{{}}()=]*=)")
 _VARIABLE = r"\s*([^\W\d_]\w*)\s*"
 _SCRIPT = re.compile(r"\s*([_^])\s*")
+# After ^2n or ^n-1, the rest may belong to the limit or to the term.
+_ONE_CHARACTER = re.compile(r"[^\W_](?![^\W_]|\.|\s*[-+*/])")
 FORMS = "write it as sum(f, i = 1..n), Sum(f, (i, 1, n)) or \\sum_{i=1}^{n} f"
 
 
@@ -48,12 +50,10 @@ def _of_call(text: str, start: int) -> Parts | None:
 def _of_sign(text: str, at: int) -> Parts | None:
     scripts: dict[str, Span] = {}
     while len(scripts) < 2 and (mark := _SCRIPT.match(text, at)) and mark[1] not in scripts:
-        if text[mark.end() : mark.end() + 1] == "{":
+        if text[mark.end() : mark.end() + 1] in ("{", "("):  # Word has round brackets
             *_, closing = _separators(text, mark.end() + 1)
             scripts[mark[1]], at = (mark.end() + 1, closing), closing + 1
-        elif re.compile(r"[^\W_](?![^\W_]|\.)").match(
-            text, mark.end()
-        ):  # ^2n may be 2n, or 2 times n
+        elif _ONE_CHARACTER.match(text, mark.end()):
             scripts[mark[1]], at = (mark.end(), mark.end() + 1), mark.end() + 1
         else:
             return None

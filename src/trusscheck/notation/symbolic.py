@@ -21,7 +21,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent
 
 
-def _sum(variable: str, term: Callable[[Any], Any], first: Any, last: Any) -> Any:
+def _sum(variable: str, term: Callable[[Any], Any], first: Any, last: Any, _: object) -> Any:
     step = sympy.Symbol(variable, integer=True)
     return sympy.Sum(term(step), (step, first, last))
 

@@ -209,7 +209,13 @@ def _statement(
 ) -> str:
     load = f" under the load '{series.load}'" if series.load else ""
     given = [f"{name} = {as_text(tree)}" for name, tree in series.lets.entries]
-    given += map(as_text, series.size_conditions)
+    given += map(
+        as_text,
+        (
+            *series.family.conditions,
+            *(x for x in series.size_conditions if x not in series.family.conditions),
+        ),
+    )
     given += (f"{angle.name} is acute" for angle in series.angles if angle.quadrants == (0, 0))
     counts = f"every {' and '.join(series.indices)}" if series.indices else "this truss"
     lines = [
@@ -218,7 +224,7 @@ def _statement(
         f"for {counts}" + (f" with {as_text(condition)}" if condition.names else ""),
     ]
     if series.symbols:
-        lines[-1] += ", at all sizes" + " but special ones where the truss degenerates" * is_special
+        lines[-1] += ", at all sizes" + " at which the truss exists and is rigid" * is_special
     lines += [f"given that {', '.join(given)}"] if given else []
     lines[-1] += "."
     lines += [f"The truss is a mechanism where {as_text(loose)}."] if loose else []

@@ -74,7 +74,12 @@ def derivation_json(derived: Derivation) -> dict[str, Any]:
 
 def certificate_json(certificate: Certificate) -> dict[str, Any]:
     result = {"formula": certificate.formula, "if": certificate.condition}
-    return {"holds": True, **result, "mechanisms": certificate.mechanisms}
+    return {
+        "holds": True,
+        **result,
+        "mechanisms": certificate.mechanisms,
+        "statement": str(certificate),
+    }
 
 
 def _forces(table: ForceTable) -> dict[str, Any]:

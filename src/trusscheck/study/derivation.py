@@ -100,7 +100,8 @@ class Derivation:
         if self.valid != EVERY_COUNT:
             yield f"It applies {self.valid.phrase}."
         for counts, value in self.exceptions.items():
-            yield f"At {counts} the value is {as_text(value)}."
+            is_single = re.fullmatch(r"\w+ = \d+( and \w+ = \d+)*", counts)
+            yield f"{'At' if is_single else 'Where'} {counts} the value is {as_text(value)}."
         if self.mechanisms:
             yield f"The truss is a mechanism {self.mechanisms.phrase}."
 

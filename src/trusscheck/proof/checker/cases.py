@@ -23,7 +23,9 @@ from trusscheck.proof.checker.truss import Truss
 
 class Checked(NamedTuple):
     value: Value | None  # in the case's counters; None for a mechanism or an open case
-    special: Sequence[Number] = ()  # the proof says nothing of sizes at which one of these is zero
+    special: Sequence[
+        Number
+    ] = ()  # if there are any, the truss may not exist or be rigid at all sizes
     truss: Truss | None = None
 
 
@@ -41,6 +43,11 @@ def check_case(series: Series, case: Case) -> Checked:
         truss = Truss(series.family, case.sheet, names, region)
         check = {Kind.MECHANISM: check_mechanism, Kind.MOTION: check_motion}.get(case.kind)
         value = check(truss) if check else value_of(series, truss)
+        tests = (node.op for test in series.size_conditions for node in test.walk())
+        require(
+            not region.special or "==" not in tests,
+            "an `if` may pick sizes at which it degenerates",
+        )
         return Checked(value, region.special, truss)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
-from math import inf
+from math import comb, inf
+from typing import Any
 
 from flint import arb, fmpq
 
@@ -48,12 +49,12 @@ class Region:
 
     bounds: tuple[Affine | None, ...]  # None for no end
     symbols: Names
-    special: list[Number]  # gathers what is not zero in general, but may be at special sizes
-    numbers: dict[Affine, Number] = field(default_factory=dict)  # remembers `number`
+    special: list[Number]  # gathers what may be zero or negative at some sizes, where it must not
+    known: dict[Any, Any] = field(default_factory=dict)  # remembers `number` and `signs`
 
     def running(self, variable: int, length: Affine) -> "Region":
         bounds = (*self.bounds[:variable], length - 1, *self.bounds[variable + 1 :])
-        return Region(bounds, self.symbols, self.special, self.numbers)
+        return Region(bounds, self.symbols, self.special, self.known)
 
     def least(self, value: Affine) -> float:
         for variable in range(STEP, -1, -1):
@@ -64,9 +65,9 @@ class Region:
         return value[-1]
 
     def number(self, value: Affine) -> Number:
-        if value not in self.numbers:
-            self.numbers[value] = value.value([self.symbols[name] for name in VARIABLES])
-        return self.numbers[value]
+        if value not in self.known:
+            self.known[value] = value.value([self.symbols[name] for name in VARIABLES])
+        return self.known[value]
 
     def affine(self, value: Number) -> Affine:
         if isinstance(value, Surd):
@@ -87,6 +88,11 @@ class Region:
                 if isinstance(value, Surd)
                 else frozenset({(value > 0) - (value < 0)})
             )
+        if (value, self.bounds) not in self.known:
+            self.known[value, self.bounds] = self._product_signs(value)
+        return frozenset(self.known[value, self.bounds])
+
+    def _product_signs(self, value: Surd) -> frozenset[int]:
         if any(generators(root.square).intersection(VARIABLES) for root in value.roots):
             return ANY_SIGN
         below = denominator(value)
@@ -104,11 +110,15 @@ class Region:
                 return found if all(0 in signs for signs in own) else found - {0}
         name, bound = VARIABLES[max(used)], self.bounds[max(used)]
         powers = by_power(polynomial, name)
-        found = self.signs(powers.pop(0, fmpq(0)))
-        if bound is not None and powers.keys() == {1}:  # a straight line lies between its ends
-            found |= self.signs(put(polynomial, name, self.number(bound)))
+        if bound is None:
+            found = frozenset().union(*(self.signs(x) - {0} for k, x in powers.items() if k))
+            found |= self.signs(powers.get(0, fmpq(0)))
         else:
-            found |= frozenset().union(*map(self.signs, powers.values())) - {0}
+            # A polynomial lies between its Bernstein coefficients, as a line does between its ends.
+            degree, end = max(powers), self.number(bound)
+            scaled = {k: x * end**k / comb(degree, k) for k, x in powers.items()}
+            sums = (sum(x * comb(own, k) for k, x in scaled.items()) for own in range(degree + 1))
+            found = frozenset().union(*map(self.signs, sums))
         return ANY_SIGN if found >= {-1, 1} else found
 
     def is_nonzero(self, value: Number) -> bool:
@@ -133,9 +143,10 @@ class Region:
 
     def may_be_positive(self, value: Number) -> bool:
         """At every count, some sizes make it so. The family's conditions are to say which."""
-        below = denominator(value)
         if (found := self.signs(value)) != ANY_SIGN:
             return found == {1}
+        self.special.append(value)
+        below = denominator(value)
         parts = self._by_sizes(value * below)
         return self.signs(below) == ANY_SIGN or any(self.signs(x * below) == {1} for x in parts)
 
@@ -184,6 +195,8 @@ class Region:
         is_root = op == "sqrt" or (op == "pow" and getattr(args[1], "q", 1) != 1)
         if is_root and generators(args[0]).intersection(VARIABLES):
             require(-1 not in self.signs(args[0]), "a root may not be real", args[0])
+        elif is_root and -1 in self.signs(args[0]):
+            self.special.append(args[0])
         return 1 / args[0] if op == "inv" else ALGEBRA[op](*args)
 
     def _exceeds(self, first: Number, second: Number) -> bool:

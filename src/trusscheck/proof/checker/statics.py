@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from trusscheck.algebra.rewriting import denominator
+from trusscheck.algebra.rewriting import denominator, is_polynomial
 from trusscheck.algebra.sums import summed
 from trusscheck.algebra.surd import Number, is_zero
 from trusscheck.limits import check_time
@@ -77,7 +77,7 @@ def _check_hanging(block: list[Joints], pulls: list[Pull], region: Region) -> No
         side = (joints is pull.joints) - (joints is pull.partner)
         return tuple([part * side for part in pull.vector])
 
-    rows = [sum((stretch(pull, joints) for joints in block), ()) for pull in pulls]
+    rows = [sum((stretch(x, own) for own in block), ()) if block[1:] else x.vector for x in pulls]
     unknowns = len(block) * len(block[0].position)
     require_rank(rows, unknowns, region, f"a joint {block[0].stem} does not hang on earlier ones")
 
@@ -120,7 +120,8 @@ def rod_at(truss: Truss, seed: Seed, forces: Mapping[str, Number]) -> Rods:
 def _pulls(rods: Rods, weights: dict[str, Number], can_hold: bool) -> Iterator[Pull]:
     region, length, vector = rods.region, rods.length, rods.vector
     size = sum([x * weights[name] for name, x in rods.forces.items() if name in weights], fmpq(0))
-    require(region.is_nonzero(below := denominator(size)), "a force may have a pole", below)
+    if not is_polynomial(size):
+        require(region.is_nonzero(below := denominator(size)), "a force may have a pole", below)
     for (joints, step), other in zip(rods.ends, reversed(rods.ends), strict=True):
         first, slope = step.at(ZERO), step[STEP]
         require(abs(slope) <= 1, "a piece of rods skips joints of their piece")

@@ -78,9 +78,6 @@ class Decisions:
         self._starts[counter] += -(-shortfall // abs(value[counter]))
         return high == inf
 
-    def sign(self, value: Affine) -> int:
-        return -1 if not self.holds(value) else int(self.holds(value - 1))
-
     def ceiling(self, value: Affine, divisor: int) -> Affine:
         """Of value/divisor, for a positive divisor."""
         if divisor == 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from flint import arb, fmpq
@@ -10,8 +10,8 @@ from flint import arb, fmpq
 from trusscheck.algebra.counting import counters_in, is_count
 from trusscheck.algebra.functions import Periodic, floor
 from trusscheck.algebra.radicals import weak_sign
-from trusscheck.algebra.rewriting import denominator, expand, factors
-from trusscheck.algebra.surd import NO_ROOTS, Intractable, Number, Surd, is_zero
+from trusscheck.algebra.rewriting import denominator, expand, factors, is_polynomial
+from trusscheck.algebra.surd import Intractable, Number, Surd, is_zero
 from trusscheck.notation.evaluation import ALGEBRA, RELATIONS, Compiled, compiled
 from trusscheck.notation.printing import as_text
 from trusscheck.notation.tree import Node
@@ -34,6 +34,7 @@ class Reader:
     def __init__(self, decisions: Decisions) -> None:
         self.decisions = decisions
         self.length = ONE  # of the run that is being read
+        self._positive: dict[int, Number] = {}  # most bars have the very same stiffness
         self._compiled: dict[int, Compiled] = {}
         self._arithmetic: dict[str, Callable[..., Any]] = {
             **ALGEBRA,
@@ -60,18 +61,22 @@ class Reader:
 
     def whole(self, tree: Node, names: Mapping[str, Number]) -> Affine:
         value = self.value(tree, names)
-        try:
-            if floor(value) != value:
-                raise Absent
-            return _affine(value)
-        except NotLinear:
-            raise _not_linear(tree) from None
+        if isinstance(value, fmpq) and value.q == 1:
+            return Affine.of(int(value))
+        if (found := _affine(value)) is not None:
+            return found
+        if floor(value) != value:  # this asks for residue classes, if they would help
+            raise Absent
+        raise _not_linear(tree)
 
     def positive(self, value: Number) -> None:
         """One whose sign depends on the sizes is left to the family's conditions."""
-        with suppress(NotLinear):
-            if self.sign(value) <= 0:
-                raise Absent
+        if id(value) not in self._positive:
+            with suppress(NotLinear):
+                if self.sign(value) <= 0:
+                    raise Absent
+            if not counters_in(value):
+                self._positive[id(value)] = value
 
     def vanishes(self, value: Number) -> bool:
         with suppress(NotLinear):
@@ -86,8 +91,8 @@ class Reader:
         constant, above = factors(value * denominator(value))
         sign, is_plain = weak_sign(constant), True
         for factor, power in above + factors(denominator(value))[1]:
-            if is_count(factor) and factor.parts[NO_ROOTS].total_degree() == 1:
-                sign *= self.linear_sign(_affine(factor)) ** power
+            if (line := _affine(factor)) is not None:
+                sign *= self.linear_sign(line) ** power
             else:
                 is_plain &= bool(weak_sign(factor)) or power % 2 == 0
                 sign *= (weak_sign(factor) or 1) ** power
@@ -95,29 +100,32 @@ class Reader:
             raise NotLinear
         return sign
 
-    def linear_sign(self, value: Affine) -> int:
+    def holds(self, value: Affine) -> bool:
+        """Whether the value is zero or more, which must be so all along the run or nowhere."""
         decisions, slope = self.decisions, value[STEP]
-        sign = decisions.sign(first := value.at(ZERO))
-        if slope and decisions.sign(value.at(self.length - 1)) != sign:
-            raise Cut(decisions.ceiling(first * sign, abs(slope)) if sign else ONE)
-        return sign
+        answer = decisions.holds(first := value.at(ZERO))
+        if slope and decisions.holds(value.at(self.length - 1)) != answer:
+            raise Cut(decisions.ceiling(first + 1 if answer else first * -1, abs(slope)))
+        return answer
+
+    def linear_sign(self, value: Affine) -> int:
+        return int(self.holds(value - 1)) if self.holds(value) else -1
 
     def _compared(self, holds: Callable[[int, int], bool], left: Number, right: Number) -> bool:
         return holds(self.sign(left - right), 0)
 
 
-def _affine(value: Number) -> Affine:
-    """For a polynomial with whole coefficients."""
-    if isinstance(value, fmpq):
-        return Affine.of(int(value))
-    total = ZERO
+@lru_cache(maxsize=4096)
+def _affine(value: Number) -> Affine | None:
+    """None unless it is linear in the counters alone, with whole coefficients."""
+    if not is_count(value) or not is_polynomial(value):
+        return None
+    parts = [*ZERO]
     for (_, powers), slope in expand(value).items():
-        if sum(power for _, power in powers) > 1:
-            raise NotLinear
-        total += Affine.variable(VARIABLES.index(powers[0][0]) if powers else len(VARIABLES)) * int(
-            slope
-        )
-    return total
+        if sum(power for _, power in powers) > 1 or slope.q != 1:
+            return None
+        parts[VARIABLES.index(powers[0][0]) if powers else -1] = int(slope)
+    return Affine(parts)
 
 
 def _not_linear(tree: Node) -> Outside:

@@ -224,19 +224,20 @@ class Unfolding:
         raise Absent
 
     def _step_of(self, line: Line, index: tuple[Affine, ...]) -> Affine | None:
-        sign, step = self._reader.linear_sign, ZERO
+        sign, holds, step = self._reader.linear_sign, self._reader.holds, ZERO
         pairs = list(zip(line.index, index, strict=True))
         if any(sign(wanted - own) for own, wanted in pairs if not own[STEP]):
             return None
         for own, wanted in [pair for pair in pairs if pair[0][STEP]][:1]:
             stride, ahead = abs(own[STEP]), (wanted - own.at(ZERO)) * (1 if own[STEP] > 0 else -1)
-            if sign(ahead * 2 + 1) < 0 or sign(((line.length - 1) * stride - ahead) * 2 + 1) < 0:
+            if not (holds(ahead) and holds((line.length - 1) * stride - ahead)):
                 return None
             if ahead[STEP] % stride:
                 raise Periodic(stride // gcd(stride, ahead[STEP]), [VARIABLES[STEP]])
             if (step := self._decisions.ceiling(ahead, stride)) * stride != ahead:
                 return None
-        return None if any(sign(wanted - own.at(step)) for own, wanted in pairs) else step
+        is_same = len(pairs) == 1 or not any(sign(wanted - own.at(step)) for own, wanted in pairs)
+        return step if is_same else None
 
 
 def _image(place: Place) -> Place:
