@@ -1,12 +1,19 @@
 """Speed, as ratios from one run: python benchmarks/speed.py"""
 
+import compileall
 import gc
-import multiprocessing
+import io
+import math
+import os
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import sympy
 from sympy import QQ
@@ -17,6 +24,8 @@ from trusscheck.fem import anastruct_solver
 from trusscheck.model.family import load_family
 from trusscheck.model.setting import set_up
 
+ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "a2ccbf3"  # it fits formulas and proves none
 TREFOIL = {"load": "lower", "measure": "deflection"}
 REINDEXED = {"let": {"n": "2k-1"}, "indices": ["k"]}
 # The counts that a fit of this closed form is made and confirmed on.
@@ -28,6 +37,7 @@ a, h = sympy.symbols("a h", positive=True)
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     times = []
     for _ in range(repeats):
+        forget()
         gc.collect()
         start = time.perf_counter()
         work()
@@ -73,9 +83,8 @@ def sparse_rref(counts: list[int]) -> float:
     return seconds(lambda: [matrix.rref() for matrix in matrices])
 
 
-def papers_recipe(started: object) -> None:
+def papers_recipe() -> None:
     """LUsolve with direction cosines for each count, then a recurrence and its solution."""
-    started.set()
     terms = []
     for k in range(1, RECIPE_TERMS + 1):
         lengths = []
@@ -98,17 +107,35 @@ def papers_recipe(started: object) -> None:
     sympy.rsolve(rule, term(k), {term(i): terms[i] for i in range(len(weights))})
 
 
-def capped_recipe(cap: float) -> tuple[float, bool]:
-    started = multiprocessing.Event()
-    process = multiprocessing.Process(target=papers_recipe, args=(started,))
-    process.start()
-    started.wait()
-    spent = seconds(lambda: process.join(cap))
-    finished = not process.is_alive()
-    process.terminate()
-    if finished and process.exitcode:
-        raise RuntimeError("the recipe failed")
-    return spent, finished
+def derive() -> None:
+    trusscheck.derive("trefoil-lattice", **TREFOIL, **REINDEXED)
+
+
+def forget() -> None:
+    """Empty every cache of results, so that a repeat gains nothing from the run before."""
+    for name, module in list(sys.modules.items()):
+        for function in vars(module).values() if name.startswith("trusscheck") else ():
+            if hasattr(function, "cache_clear") and function.cache_info().maxsize:
+                function.cache_clear()
+
+
+def audits(folder: Path, *flags: str) -> tuple[float, float]:
+    """The time that the first release takes over its own claim files, and that this one takes."""
+    files = sorted(map(str, (folder / "formulas").glob("*.toml")))
+    command = [sys.executable, "-m", "trusscheck", "audit", *files, "--json", *flags]
+
+    def audit(root: Path) -> float:
+        compileall.compile_dir(root / "src", quiet=1)
+        paths = {**os.environ, "PYTHONPATH": str(root / "src")}
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True, env=paths))
+
+    pairs = [(audit(folder), audit(ROOT)) for _ in range(3)]
+    return min(old for old, _ in pairs), min(new for _, new in pairs)
+
+
+def unpack_first_release(folder: Path) -> None:
+    archive = subprocess.check_output(["git", "archive", "--format=zip", FIRST_RELEASE], cwd=ROOT)
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
 
 
 def numeric_solve(n: int) -> Callable[[], object]:
@@ -125,70 +152,49 @@ def peak_bytes(work: Callable[[], object]) -> int:
     return peak
 
 
+class Row(NamedTuple):
+    name: str
+    first: float
+    second: float
+    least: float = 0  # the bounds on first/second
+    most: float = math.inf
+    unit: str = "s"
+
+    @property
+    def is_met(self) -> bool:
+        return self.least <= self.first / self.second <= self.most
+
+    def __str__(self) -> str:
+        measured = f"{self.first:.3g} {self.unit} / {self.second:.3g} {self.unit}"
+        wanted = f"≥ {self.least}" if self.least else f"≤ {self.most}"
+        wanted += "" if self.is_met else " (missed)"
+        return f"| {self.name} | {measured} | {self.first / self.second:,.1f} | {wanted} |"
+
+
+def comparisons() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_first_release(Path(folder))
+        yield Row(f"Audit by {FIRST_RELEASE} / audit with proofs", *audits(Path(folder)), least=2)
+    name = f"`DomainMatrix.rref` on {len(FITTED)} trusses / derive"
+    yield Row(name, sparse_rref(FITTED), seconds(derive, 9), least=30)
+    yield Row("The papers' recipe / derive", seconds(papers_recipe), seconds(derive, 9), least=500)
+    large, small = numeric_solve(10_001), numeric_solve(1_001)
+    yield Row("Time of n = 10,001 / n = 1,001", seconds(large, 3), seconds(small, 3), most=15)
+    megabytes = peak_bytes(large) / 1e6, peak_bytes(small) / 1e6
+    yield Row("Peak memory of the same", *megabytes, most=15, unit="MB")
+    sizes = {"n": 101, "a": 2, "h": 3}
+    structure = trusscheck.benchmark("trefoil-lattice", load="lower", let=sizes).structure
+    fem = seconds(lambda: anastruct_solver.solve(structure), 3)
+    yield Row("anaStruct / exact solve, n = 101", fem, seconds(numeric_solve(101), 3), least=1)
+
+
 def main() -> int:
-    rows = []
-
-    def row(name: str, detail: str, ratio: float, wanted: str, met: bool) -> None:
-        rows.append(met)
-        print(
-            f"| {name} | {detail} | {ratio:,.1f} | {wanted}{'' if met else ' (missed)'} |",
-            flush=True,
-        )
-
     print("| Comparison | Measured | Ratio | Required |\n| --- | --- | --- | --- |")
-    # Each call reads the file again, so no solve is remembered from the one before.
-    ours = seconds(lambda: trusscheck.derive("trefoil-lattice", **TREFOIL, **REINDEXED), 5)
-    rref = sparse_rref(FITTED)
-    row(
-        f"`DomainMatrix.rref` on {len(FITTED)} trusses / derive",
-        f"{rref:.1f} s / {ours:.2f} s",
-        rref / ours,
-        "≥ 10",
-        rref >= 10 * ours,
-    )
-    recipe, finished = capped_recipe(600 * ours)
-    name = "The papers' recipe" + ("" if finished else ", stopped unfinished (a lower bound)")
-    row(
-        f"{name} / derive",
-        f"{recipe:.0f} s / {ours:.2f} s",
-        recipe / ours,
-        "≥ 500",
-        recipe >= 500 * ours,
-    )
-    small, large = seconds(numeric_solve(1_001), 3), seconds(numeric_solve(10_001), 3)
-    row(
-        "Time of n = 10,001 / n = 1,001",
-        f"{large:.2f} s / {small:.2f} s",
-        large / small,
-        "≤ 15",
-        large <= 15 * small,
-    )
-    small, large = (peak_bytes(numeric_solve(n)) / 1e6 for n in (1_001, 10_001))
-    row(
-        "Peak memory of the same",
-        f"{large:.0f} MB / {small:.0f} MB",
-        large / small,
-        "≤ 15",
-        large <= 15 * small,
-    )
-    structure = trusscheck.benchmark(
-        "trefoil-lattice", load="lower", let={"n": 101, "a": 2, "h": 3}
-    ).structure
-    fem, exact = (
-        seconds(lambda: anastruct_solver.solve(structure), 3),
-        seconds(numeric_solve(101), 3),
-    )
-    row(
-        "anaStruct / exact solve, n = 101",
-        f"{fem:.3f} s / {exact:.3f} s",
-        fem / exact,
-        "> 1",
-        fem > exact,
-    )
-    command = [sys.executable, "-m", "trusscheck", "audit", "--json"]
-    audit = seconds(lambda: subprocess.run(command, check=True, capture_output=True))
-    print(f"\nThe whole audit, without the reports: {audit:.0f} s")
-    return int(not all(rows))
+    missed = 0
+    for row in comparisons():
+        print(row, flush=True)
+        missed += not row.is_met
+    return int(missed > 0)
 
 
 if __name__ == "__main__":

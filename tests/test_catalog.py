@@ -134,7 +134,7 @@ def test_the_page_filters_links_and_marks(out, report):
         card = page.locator("article:target")
         assert card.locator("math .wrong").all_text_contents() == ["n"]
         assert card.locator("use").evaluate("use => use.getBBox().width") > 100
-        card.locator("summary").click()
+        card.get_by_text("Send this finding").click()
         assert "C: (-1)^n → (-1)^u" in card.locator("pre").inner_text()
         assert page.locator("a[href^='#']").evaluate_all(
             "links => links.every(link => document.querySelector(link.hash))"

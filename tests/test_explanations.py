@@ -108,7 +108,14 @@ def test_no_edit_is_a_coincidence_at_fixed_numbers():
 
 
 @pytest.mark.parametrize(
-    "text", ["-P(n+1)a/(2b)", "-P n min(a, 100b)/(2b)", "-P n a/(34b)", "-P a(2n+1-(-1)^n)/(4b)"]
+    "text",
+    [
+        "-P(n+1)a/(2b)",
+        "-P n min(a, 100b)/(2b)",
+        "-P min(n, 399) a/(2b)",
+        "-P n a/(34b)",
+        "-P a(2n+1-(-1)^n)/(4b)",
+    ],
 )
 def test_no_edit_is_one_that_no_author_would_write(text):
     assert chord(text).edit is None

@@ -17,6 +17,7 @@ from trusscheck.algebra.rings import (
     angle_of,
     generators_of,
     names_of,
+    one_of,
     place_of,
     plain_name,
     ring_of,
@@ -33,14 +34,12 @@ from trusscheck.algebra.surd import (
     Surd,
     Unsettled,
     from_poly,
-    from_roots,
     generators,
     is_constant,
     is_zero,
     normal,
     product,
     symbol,
-    symbols,
 )
 
 Term: TypeAlias = tuple[Roots, Monomial]
@@ -98,8 +97,9 @@ def by_sizes(value: Number) -> dict[Term, Number]:
 
 def term_value(term: Term) -> Number:
     roots, powers = term
-    values = symbols(name for name, _ in powers)
-    return product((values[name] ** power for name, power in powers), from_roots(roots))
+    ring = ring_of(name for name, _ in powers)
+    exponents = tuple(map(dict(powers).get, names_of(ring)))
+    return normal({roots: ring.from_dict({exponents: 1})}, one_of(ring))
 
 
 def leading_coefficient(value: Number) -> fmpq:
@@ -130,14 +130,16 @@ def substitute(value: Number, values: Mapping[str, Number]) -> Number:
     """Put values in for symbols, all at once."""
     if not isinstance(value, Surd):
         return value
-    new = {
-        name: cos_sin(values[angle])[0]
-        if (angle := angle_of(name) or "") in values
-        else values.get(plain_name(name), symbol(name))
-        for name in generators(value)
-    }
 
+    def replaced(name: str) -> Number:
+        if (angle := angle_of(name) or "") in values:
+            return cos_sin(values[angle])[0]
+        return values[plain_name(name)] if plain_name(name) in values else symbol(name)
+
+    new = {name: replaced(name) for name in value.names}
     evaluate = _composer(value.den.context(), new)
+    if value.poly is not None:
+        return evaluate(value.poly)
     radicals = {root: _substituted_root(root, values) for root in value.roots}
     parts = (product(map(radicals.get, roots), evaluate(p)) for roots, p in value.parts.items())
     return sum(parts, fmpq(0)) / evaluate(value.den)
@@ -253,15 +255,21 @@ def coefficient(value: Number, term: Number) -> Number:
     if not isinstance(ratio, Surd):
         return ratio
     free = {name for name in generators(ratio) if name.startswith(COUNTER)} | {PI}
+
+    def sizes_in(term: Term) -> Monomial:
+        return tuple(pair for pair in term[1] if pair[0] not in free)
+
     total: Number = fmpq(0)
     for roots, poly in ratio.parts.items():
         if all(is_constant(root.square) for root in roots):
-            part = normal({roots: poly}, ratio.den)
-            sized = [(f, p) for f, p in factors(denominator(part))[1] if generators(f) - free]
-            if any(len(expand(factor)) > 1 for factor, _ in sized):
+            below = denominator(part := normal({roots: poly}, ratio.den))
+            sizes, *others = {sizes_in(own) for own in expand(below)}
+            if others:
                 raise Intractable("the exact value does not split into multiples of that term")
-            pieces = (c * term_value(t) / denominator(part) for t, c in expand(part).items())
-            total += sum((piece for piece in pieces if generators(piece) <= free), fmpq(0))
+            kept = (
+                c * term_value(own) for own, c in expand(part).items() if sizes_in(own) == sizes
+            )
+            total += sum(kept, fmpq(0)) / below
     return total
 
 

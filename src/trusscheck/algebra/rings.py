@@ -49,7 +49,12 @@ def quadrants_of(name: str) -> set[int]:
 
 def ring_of(names: Iterable[str]) -> Ring:
     """Names are sorted, so that a polynomial has the same leading term in every ring."""
-    escaped = {name.encode("unicode_escape").decode() for name in names}  # FLINT wants ASCII
+    return _ring_of(frozenset(names))
+
+
+@cache
+def _ring_of(names: frozenset[str]) -> Ring:
+    escaped = (name.encode("unicode_escape").decode() for name in names)  # FLINT wants ASCII
     return fmpq_mpoly_ctx.get(tuple(sorted(escaped)), "lex")
 
 
@@ -78,10 +83,10 @@ def union(first: Ring, second: Ring) -> Ring:
     return ring_of(names_of(first) + names_of(second))
 
 
-def used_names(poly: Poly) -> set[str]:
+def used_names(poly: Poly) -> frozenset[str]:
     if poly.is_one() or poly.is_zero():
-        return set()
-    return set(compress(names_of(poly.context()), poly.degrees()))
+        return frozenset()
+    return frozenset(compress(names_of(poly.context()), poly.degrees()))
 
 
 def terms_of(poly: Poly) -> Iterator[tuple[Monomial, fmpq]]:
@@ -119,8 +124,8 @@ def evident_sign(poly: Poly) -> int:
     """1 if the polynomial is plainly never negative, -1 if never positive, else 0."""
     values = poly.coeffs()
     cosines = _cosine_ranges(poly.context())
-    names = used_names(poly) if cosines else set()
-    if poly.total_degree() == len(names) == 1 and names <= cosines.keys():
+    names = {*used_names(poly)} if cosines else set()
+    if len(names) == 1 == poly.total_degree() and names <= cosines.keys():
         slope, constant = [*values, 0][:2]  # it is linear in a cosine, so its ends tell
         values = [constant + slope * end for end in cosines[names.pop()]]
     elif any(low < 0 for low, _ in cosines.values()):

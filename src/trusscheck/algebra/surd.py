@@ -65,6 +65,7 @@ class Root:
 Roots: TypeAlias = frozenset[Root]
 NO_ROOTS: Roots = frozenset()
 _RATIONAL = (fmpq, int, flint.fmpz)
+_ZERO = fmpq(0)
 
 
 class Surd:
@@ -72,11 +73,13 @@ class Surd:
 
     __slots__ = ("_key", "_names", "den", "parts", "poly")
 
-    def __init__(self, parts: Mapping[Roots, Poly], den: Poly) -> None:
+    def __init__(self, parts: Mapping[Roots, Poly], den: Poly, poly: Poly = None) -> None:
         self.parts = parts
         self.den = den
         # Most values are polynomials, and their arithmetic takes a short cut. None for the others.
-        self.poly: Poly = parts.get(NO_ROOTS) if len(parts) == 1 and den.is_one() else None
+        if poly is None and len(parts) == 1 and den.is_one():
+            poly = parts.get(NO_ROOTS)
+        self.poly = poly
         self._key = ""
         self._names: frozenset[str] | None = None
 
@@ -88,10 +91,12 @@ class Surd:
     def names(self) -> frozenset[str]:
         """Of its generators, under its roots too."""
         if self._names is None:
-            polys = [self.den, *self.parts.values()] if self.poly is None else [self.poly]
-            nested = (generators(root.square) for root in self.roots)
-            self._names = frozenset().union(*map(used_names, polys), *nested)
+            self._names = used_names(self.poly) if self.poly is not None else self._all_names()
         return self._names
+
+    def _all_names(self) -> frozenset[str]:
+        nested = (generators(root.square) for root in self.roots)
+        return used_names(self.den).union(*map(used_names, self.parts.values()), *nested)
 
     @property
     def size(self) -> int:
@@ -109,7 +114,7 @@ class Surd:
         return self._key
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self._key or repr(self))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Surd):
@@ -121,7 +126,7 @@ class Surd:
 
     def __neg__(self) -> "Number":
         if self.poly is not None:
-            return Surd({NO_ROOTS: -self.poly}, self.den)
+            return Surd({NO_ROOTS: (poly := -self.poly)}, self.den, poly)
         return Surd({roots: -poly for roots, poly in self.parts.items()}, self.den)
 
     def __add__(self, other: "Number") -> "Number":
@@ -131,9 +136,9 @@ class Surd:
             if not other:
                 return self
             if self.poly is not None:
-                return Surd({NO_ROOTS: self.poly + other}, self.den)
+                return Surd({NO_ROOTS: (poly := self.poly + other)}, self.den, poly)
             other = Surd({NO_ROOTS: self.den * other}, self.den)
-        left, right = _in_one_ring(self, other)
+        left, right = (self, other) if self.den is other.den else _in_one_ring(self, other)
         if left.poly is not None and right.poly is not None:
             return _polynomial(left.poly + right.poly, left.den)
         if left.den == right.den:
@@ -154,19 +159,19 @@ class Surd:
             if not isinstance(other, _RATIONAL):
                 return enclose(self) * other if isinstance(other, arb) else NotImplemented
             if not other:
-                return fmpq(0)
+                return _ZERO
             if other == 1:
                 return self
             if self.poly is not None:
-                return Surd({NO_ROOTS: self.poly * other}, self.den)
+                return Surd({NO_ROOTS: (poly := self.poly * other)}, self.den, poly)
             return Surd({roots: poly * other for roots, poly in self.parts.items()}, self.den)
-        left, right = _in_one_ring(self, other)
+        left, right = (self, other) if self.den is other.den else _in_one_ring(self, other)
         if (
             left.poly is not None
             and right.poly is not None
             and len(left.poly) * len(right.poly) < 99
         ):
-            return Surd({NO_ROOTS: left.poly * right.poly}, left.den)
+            return Surd({NO_ROOTS: (poly := left.poly * right.poly)}, left.den, poly)
         _check_size(left, right)
         if len(right.parts) == 1 and NO_ROOTS in right.parts:  # most products, and no root squares
             factor = right.parts[NO_ROOTS]
@@ -189,7 +194,7 @@ class Surd:
 
     def __sub__(self, other: "Number") -> "Number":
         if type(other) is Surd and self.poly is not None and other.poly is not None:
-            left, right = _in_one_ring(self, other)
+            left, right = (self, other) if self.den is other.den else _in_one_ring(self, other)
             return _polynomial(left.poly - right.poly, left.den)
         return self + -other
 
@@ -197,6 +202,10 @@ class Surd:
         return -self + other
 
     def __truediv__(self, other: "Number") -> "Number":
+        if type(other) is Surd and other.poly is not None:
+            left, right = _in_one_ring(self, other)
+            _check_size(left, right)
+            return normal(left.parts, left.den * right.poly)
         return self * (fmpq(1) / other)
 
     def __rtruediv__(self, other: "Number") -> "Number":
@@ -240,7 +249,7 @@ def normal(parts: Mapping[Roots, Poly], den: Poly) -> Number:
         if not shared.is_one():
             parts, den = {roots: poly / shared for roots, poly in parts.items()}, den / shared
     if len(parts) == 1 and den.is_one() and NO_ROOTS in parts:
-        return _polynomial(parts[NO_ROOTS], den)
+        return from_poly(parts[NO_ROOTS])
     return Surd(parts, den)
 
 
@@ -249,9 +258,11 @@ def from_poly(poly: Poly) -> Number:
 
 
 def _polynomial(poly: Poly, one: Poly) -> Number:
-    if len(poly) > 1 or not (poly.is_zero() or poly.is_constant()):
-        return Surd({NO_ROOTS: poly}, one)
-    return fmpq(0) if poly.is_zero() else poly.leading_coefficient()
+    if not (terms := len(poly)):
+        return _ZERO
+    if terms == 1 and not poly.total_degree():
+        return poly.leading_coefficient()
+    return Surd({NO_ROOTS: poly}, one, poly)
 
 
 def shared_factor(value: Surd) -> Number:
@@ -260,7 +271,7 @@ def shared_factor(value: Surd) -> Number:
 
 
 def from_roots(roots: Iterable[Root]) -> Number:
-    one = ring_of(()).constant(1)
+    one = one_of(ring_of(()))
     return normal({frozenset(roots): one}, one)
 
 
@@ -276,7 +287,7 @@ def _symbols(names: tuple[str, ...]) -> dict[str, Number]:
 
 
 def symbol(name: str) -> Number:
-    return symbols([name])[name]
+    return _symbols((name,))[name]
 
 
 def product(factors: Iterable[Number], start: Number = 1) -> Number:
@@ -323,6 +334,8 @@ def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
         return enclose(sizes[plain_name(name)])
 
     def evaluate(poly: Poly) -> arb:
+        if poly.is_one():
+            return arb(1)
         balls = {name: generator(name) for name in used_names(poly)}
         terms = (product((balls[n] ** p for n, p in powers), c) for powers, c in terms_of(poly))
         return sum(terms, arb(0))
@@ -355,7 +368,7 @@ def _moved(value: Surd, ring: Ring) -> Surd:
     if value.den.context() is ring:
         return value
     parts = {roots: poly.project_to_context(ring) for roots, poly in value.parts.items()}
-    return Surd(parts, value.den.project_to_context(ring))
+    return Surd(parts, one_of(ring) if value.den.is_one() else value.den.project_to_context(ring))
 
 
 def _check_size(first: Surd, second: Surd) -> None:

@@ -1,8 +1,9 @@
 """The exact check of a formula. A match needs a zero, and an accusation needs a witness."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from itertools import filterfalse, islice, product
 
 from flint import arb, fmpq
 
@@ -193,7 +194,17 @@ def _at(formula: Formula, series: Series, point: Point, *, symbolic: bool) -> St
 
 
 def _search(formula: Formula, series: Series, point: Point) -> Witness | None:
-    trials = (witness_at(formula, series, point, sizes) for sizes in trial_sizes(series, point))
+    def is_proved_right(sizes: Sizes) -> bool:
+        """A long truss is slow to solve, so it is not solved where the proof shows no error."""
+        with suppress(ArithmeticError, Intractable):
+            if point and known(series).proof:
+                exact = enclose(exact_value(series, point), sizes)
+                printed = formula.value(series.at(point, sizes))
+                return exact.is_finite() and not differ(printed, exact)
+        return False
+
+    suspects = filterfalse(is_proved_right, trial_sizes(series, point))
+    trials = (witness_at(formula, series, point, sizes) for sizes in suspects)
     return next((w for w in trials if w and differ(w.printed, w.exact)), None)
 
 

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -100,9 +99,9 @@ def repair(
     """
 
     @cache
-    def zeros(entry: str) -> int:
+    def idle(entry: str) -> int:
         try:
-            return _zeros(formula, entry, probes)
+            return _idle_parts(formula, entry, probes)
         except (ArithmeticError, Undecided):
             return 0
 
@@ -113,7 +112,7 @@ def repair(
             if tried == MOST_CONFIRMATIONS:
                 raise CutOff
             try:
-                if _zeros(mended, entry, probes) <= zeros(entry) and is_right(mended):
+                if _idle_parts(mended, entry, probes) <= idle(entry) and is_right(mended):
                     return Repair(_edit(formula, entry, slip, filler), mended)
             except Undecided:
                 is_complete = False
@@ -124,14 +123,22 @@ def repair(
     return None
 
 
-def _zeros(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
-    """How many parts of an entry vanish. Turning (a - b) into (b - b) hides a whole stray term."""
+def _idle_parts(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
+    """How many parts of an entry vanish, or are never the one that a min or max picks.
+
+    Turning (a - b) into (b - b) hides a whole stray term, and so does min(n, 9) into min(n, 9n).
+    """
     found, known = 0, [formula.lets.extend(probe.values) for probe in probes]
     naught = {name for name in known[0] if all(is_zero(values[name]) for values in known)}
-    for node in islice(formula.entries[entry][1].walk(), 1, None):
-        is_under_sum = not node.names <= known[0].keys()
-        if node.op not in ("inv", "neg") and not node.names & naught and not is_under_sum:
+    for place, node in enumerate(formula.entries[entry][1].walk()):
+        if node.names & naught or not node.names <= known[0].keys():  # the latter is under a sum
+            continue
+        if place and node.op not in ("inv", "neg"):
             found += all(is_zero(exactly(node)(values)) for values in known)
+        if node.op in ("min", "max"):
+            found += any(
+                all(is_zero(exactly(node)(x) - exactly(arg)(x)) for x in known) for arg in node.args
+            )
     return found
 
 

@@ -25,7 +25,7 @@ from trusscheck.model.series import Series
 from trusscheck.model.truss import Fact
 from trusscheck.study.bar_forces import force_tables
 from trusscheck.study.curves import Contender, Curve, curve
-from trusscheck.study.derivation import derivation, rigid_points
+from trusscheck.study.derivation import Derivation, derivation, rigid_points
 from trusscheck.study.knowledge import known
 
 CHECKS: Mapping[str, Callable[[Claim, Options], Outcome]] = {
@@ -67,12 +67,16 @@ def judge(claim: Claim, options: Options) -> Result:
 
 def with_forces(result: Result, options: Options) -> Result:
     """With the table of bar forces under its derived formula, if that is proved."""
-    derived = result.derived
-    if not derived or not derived.proved or derived.forces or result.claim.kind != "formula":
+    if result.claim.kind != "formula":
         return result
-    with suppress(Undecided), time_limit(options.time_limit):
-        derived = replace(derived, forces=force_tables(known(result.claim.series)))
-    return replace(result, derived=derived)
+    return replace(result, derived=with_table(result.derived, result.claim.series, options))
+
+
+def with_table(found: Derivation | None, series: Series, options: Options) -> Derivation | None:
+    if found and found.proved and not found.forces:
+        with suppress(Undecided), time_limit(options.time_limit):
+            return replace(found, forces=force_tables(known(series)))
+    return found
 
 
 def perform(task: Task, options: Options) -> Done:
@@ -130,7 +134,7 @@ def _refuse_if_misread(claim: Claim, options: Options) -> None:
 def _derived(entry: Entry, options: Options) -> Derived:
     try:
         with located(f"derived '{entry.id}'", file=entry.file):
-            found = derivation(entry.series, forces=True)
+            found = derivation(entry.series, forces=options.forces)
             points = tuple(rigid_points(entry.series))
             checked = survey(entry.series, points, options, frozenset(points))
     except (Undecided, Mechanism) as error:

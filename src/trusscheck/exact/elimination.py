@@ -1,11 +1,12 @@
 """Sparse Gaussian elimination over exact numbers or balls."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 from flint import arb, fmpq
 
+from trusscheck.algebra.rewriting import is_polynomial
 from trusscheck.algebra.surd import Intractable, Number, Surd, product
 from trusscheck.limits import check_time
 
@@ -73,11 +74,25 @@ class Echelon:
         """One solution of a consistent system: the one whose free unknowns are zero."""
         return self._substitute(self._reduced(right), {})
 
-    def solution(self, right: Mapping[int, Number]) -> Sparse | None:
-        """The same, for a system that may have none."""
+    def scaled_solution(
+        self, right: Mapping[int, Number], scale_for: Callable[[Number], Number]
+    ) -> tuple[Sparse, Number] | None:
+        """A multiple of a solution, and that multiple. None if the system has no solution.
+
+        Fractions are slow to add, so at each one that turns up all is multiplied by `scale_for` it.
+        """
         reduced, used = self._reduced(right), {row for row, _, _ in self._pivots}
-        is_consistent = all(row in used or not value for row, value in reduced.items())
-        return self._substitute(reduced, {}) if is_consistent else None
+        if any(value and row not in used for row, value in reduced.items()):
+            return None
+        check_time()
+        known: Sparse = {}
+        scale: Number = fmpq(1)
+        for source, pivot, inverse in reversed(self._pivots):
+            if rest := self._rest(source, reduced.get(source, 0) * scale, known):
+                known[pivot] = rest * inverse
+                if not is_polynomial(known[pivot]) and (more := scale_for(known[pivot])) != 1:
+                    known, scale = {column: x * more for column, x in known.items()}, scale * more
+        return known, scale
 
     def _reduced(self, right: Mapping[int, Number]) -> Sparse:
         reduced = dict(right)
@@ -94,13 +109,15 @@ class Echelon:
     def _substitute(self, right: Mapping[int, Number], known: Sparse) -> Sparse:
         check_time()
         for source, pivot, inverse in reversed(self._pivots):
-            rest = right.get(source, 0)
-            for column, entry in self._rows[source].items():
-                if column in known:
-                    rest = rest - entry * known[column]
-            if rest:
+            if rest := self._rest(source, right.get(source, 0), known):
                 known[pivot] = rest * inverse
         return known
+
+    def _rest(self, row: int, right: Number, known: Sparse) -> Number:
+        for column, entry in self._rows[row].items():
+            if column in known:
+                right = right - entry * known[column]
+        return right
 
 
 def determinant(rows: Sequence[Sequence[Number]]) -> Number:

@@ -59,6 +59,7 @@ def skeleton(
         elif len(free) == 1:
             system.add_support_roll(node, direction=free[0])
         system.add_support_rotational(node)  # a pin joint has no rotation to solve for
+    system.loads_dead_load.clear()  # the bars weigh nothing, so no solve need go through them
     return system, nodes
 
 

@@ -4,7 +4,7 @@
 fault in either one shows as a disagreement. Faulty rules are the assembly's to explain.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -47,20 +47,32 @@ def built(series: Series, point: Point, sizes: Mapping[str, Any]) -> Case:
 class _Builder:
     def __init__(self, family: Family, values: Values) -> None:
         self.family, self.values = family, values
+        self.counts = tuple((name, values[name]) for name in family.counts)
         self.names: list[str] = []
         self.places: list[tuple[Real, ...]] = []
         self.numbers: dict[str, int] = {}
         self.images: dict[int, int] = {}
         for rule in family.joints:
-            for (name,), step in self.steps(rule):
-                self.add_joint(name, [approximate(x, step) for x in rule.vector])
+            columns = (self.column(rule, tree, lambda x: x) for tree in rule.vector)
+            for (name,), *place in zip(self.joint_names(rule), *columns, strict=True):
+                self.add_joint(name, place)
         if family.mirror:
             self.add_images(approximate(family.mirror, values))
 
-    def steps(self, rule: Rule) -> Iterator[tuple[list[str], Values]]:
-        """The names of the rule's joints at each step, and the values of all names there."""
-        counts = tuple((name, self.values[name]) for name in self.family.counts)
-        return ((names, {**self.values, **own}) for names, own in _steps(rule, counts))
+    def joint_names(self, rule: Rule) -> list[list[str]]:
+        """Those that the rule names at each of its steps."""
+        return [names for names, _ in _steps(rule, self.counts)]
+
+    def column(
+        self, rule: Rule, tree: Node | None, kind: Callable[[Real], Real] = float
+    ) -> list[Real]:
+        """A formula's value at each step of its rule."""
+        steps = _steps(rule, self.counts)
+        if tree is None or not steps:
+            return [None] * len(steps)
+        if tree.names.isdisjoint(loop.variable for loop in rule.loops):
+            return [kind(approximate(tree, self.values))] * len(steps)
+        return [kind(approximate(tree, {**self.values, **own})) for _, own in steps]
 
     def add_joint(self, name: str, place: Sequence[Real]) -> None:
         self.numbers[name] = len(self.names)
@@ -68,25 +80,27 @@ class _Builder:
         self.places.append(tuple(place))
 
     def add_images(self, axis: Real) -> None:
+        xs = {x for x, *_ in self.places}
+        mirrored = {x: 2 * axis - x for x in xs if snapped((x - axis) / (abs(axis) or 1)) != 0}
         for joint, (name, (x, *rest)) in enumerate(list(zip(self.names, self.places, strict=True))):
             image = name.replace("[", "'[") if "[" in name else f"{name}'"
-            if snapped((x - axis) / (abs(axis) or 1)) == 0:
+            if x not in mirrored:
                 self.numbers[image] = joint
             else:
-                self.add_joint(image, [2 * axis - x, *rest])
+                self.add_joint(image, [mirrored[x], *rest])
             self.images |= {joint: self.numbers[image], self.numbers[image]: joint}
 
     def joints(self, names: Sequence[str]) -> list[int]:
         return [self.numbers[name] for name in names]
 
-    def placed(self, rule: Rule) -> Iterator[tuple[int, Floats, Values]]:
-        """The joint and the vector at each step, and their mirror images if the rule asks."""
-        for names, step in self.steps(rule):
-            (joint,), vector = self.joints(names), _floats(rule.vector, step)
-            yield joint, vector, step
+    def placed(self, rule: Rule) -> Iterator[tuple[int, Floats, float | None]]:
+        """The joint, vector and stiffness at each step, and the mirror image if the rule asks."""
+        columns = (self.column(rule, tree) for tree in (rule.stiffness, *rule.vector))
+        for (name,), stiffness, *vector in zip(self.joint_names(rule), *columns, strict=True):
+            yield (joint := self.numbers[name]), tuple(vector), stiffness
             if rule.mirror and self.images[joint] != joint:
                 flipped = tuple(-x if axis == 0 else x for axis, x in enumerate(vector))
-                yield self.images[joint], flipped, step
+                yield self.images[joint], flipped, stiffness
 
     def truss(self) -> Truss:
         places = tuple(tuple(map(float, place)) for place in self.places)
@@ -94,19 +108,21 @@ class _Builder:
 
     def bars(self) -> Iterator[Bar]:
         for rule in self.family.bars:
-            for names, step in self.steps(rule):
-                ends, stiffness = self.joints(names), _stiffness(rule, step)
-                yield Bar(ends[0], ends[1], stiffness)
-                image = [self.images.get(joint, joint) for joint in ends]
-                if rule.mirror and set(image) != set(ends):
-                    yield Bar(image[0], image[1], stiffness)
+            stiffnesses = self.column(rule, rule.stiffness)
+            for names, stiffness in zip(self.joint_names(rule), stiffnesses, strict=True):
+                start, end = self.numbers[names[0]], self.numbers[names[1]]
+                yield Bar(start, end, stiffness)
+                if rule.mirror:
+                    image = self.images.get(start, start), self.images.get(end, end)
+                    if {*image} != {start, end}:
+                        yield Bar(*image, stiffness)
 
     def supports(self) -> Iterator[Support]:
         axes = range(len(self.places[0]))
         for rule in self.family.supports:
             held = [tuple(float(axis == own) for axis in axes) for own in rule.axes]
-            for joint, along, step in self.placed(rule):
-                yield from (Support(joint, x, _stiffness(rule, step)) for x in held or [along])
+            for joint, along, stiffness in self.placed(rule):
+                yield from (Support(joint, x, stiffness) for x in held or [along])
 
     def forces(self, rules: Sequence[Rule]) -> dict[int, Floats]:
         by_joint: dict[int, list[Floats]] = {}
@@ -116,7 +132,7 @@ class _Builder:
 
     def measure(self, entry: MeasureRule, truss: Truss) -> Measure:
         joints = self.joints(_names(entry.rule, self.values))
-        along = _floats(entry.rule.vector, self.values)
+        along = tuple(float(approximate(part, self.values)) for part in entry.rule.vector)
         match entry.kind:
             case "bar":
                 return parts.BarForce([{b.start, b.end} for b in truss.bars].index(set(joints)))
@@ -153,11 +169,3 @@ def _names(rule: Rule, step: Values) -> list[str]:
         indices = ",".join(str(snapped(approximate(index, step))) for index in joint.indices)
         names.append(f"{joint.stem}[{indices}]" if indices else joint.stem)
     return names
-
-
-def _floats(trees: Sequence[Node], step: Values) -> Floats:
-    return tuple(float(approximate(tree, step)) for tree in trees)
-
-
-def _stiffness(rule: Rule, step: Values) -> float | None:
-    return None if rule.stiffness is None else float(approximate(rule.stiffness, step))

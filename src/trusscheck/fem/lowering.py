@@ -52,7 +52,8 @@ def direction(vector: Vector) -> Array:
 
 def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
     """A rigid inclined support gets `rigid_factor` times the stiffness of the stiffest bar."""
-    joints = [floats(position) for position in truss.positions]
+    parts = floats(tuple(part for position in truss.positions for part in position))
+    joints = parts.reshape(-1, truss.dimensions).tolist()
     bars = [(bar.start, bar.end, _positive(_float(bar.stiffness))) for bar in truss.bars]
     lengths = [_positive(math.dist(joints[start], joints[end])) for start, end, _ in bars]
     link = max(lengths, default=1.0)
@@ -73,11 +74,11 @@ def lowered(truss: Truss, forces: Forces, rigid_factor: float = 1.0) -> Lowered:
         )
         fixed += [(len(joints), axis) for axis in range(truss.dimensions)]
         bars.append((support.joint, len(joints), spring * link))
-        joints.append(joints[support.joint] - link * along)
+        joints.append((joints[support.joint] - link * along).tolist())
     loads = np.zeros((len(joints), truss.dimensions))
-    for joint, force in forces.items():
-        loads[joint] = floats(force)
-    structure = Structure(rows(np.array(joints)), tuple(bars), tuple(fixed), rows(loads))
+    parts = floats(tuple(part for force in forces.values() for part in force))
+    loads[list(forces)] = parts.reshape(-1, truss.dimensions)
+    structure = Structure(tuple(map(tuple, joints)), tuple(bars), tuple(fixed), rows(loads))
     return Lowered(structure, tuple(inclined), frozenset(rigid_bars))
 
 

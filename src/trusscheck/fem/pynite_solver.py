@@ -16,7 +16,11 @@ def solve(structure: Structure) -> list[tuple[float, ...]]:
     for joint, position in enumerate(structure.joints):
         model.add_node(str(joint), *(*position, 0.0)[:3])
         held = [(joint, axis) in structure.fixed or axis >= len(axes) for axis in range(3)]
-        model.def_support(str(joint), *held, True, True, True)
+        model.def_support(str(joint), *held)
+        # A pin has no rotation to solve for. A spring holds it, since PyNite takes longer over the
+        # reactions of a support than over the whole solve.
+        for axis in "XYZ":
+            model.def_support_spring(str(joint), f"R{axis}", 1.0)
         for axis, force in zip(axes, structure.loads[joint], strict=True):
             model.add_node_load(str(joint), f"F{axis}", force)
     # Springs, because PyNite splits and joins a member at any node that lies on it.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import lark
@@ -55,6 +55,7 @@ def parse_condition(text: str, names: Vocabulary) -> Node:
     return _parse(text, names, None, condition=True)
 
 
+@lru_cache(maxsize=256)  # the rules of a family repeat a few indices and ranges
 def _parse(text: str, names: Vocabulary, label: str | None, *, condition: bool) -> Node:
     if not (tokens := bracketed(tokenize(text, names, label), text)):
         raise InputError("it is empty")

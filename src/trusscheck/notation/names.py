@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from trusscheck.errors import InputError
 from trusscheck.notation.characters import GREEK, LOOK_ALIKES
@@ -37,12 +38,14 @@ RESERVED = {
 _SPELLED = {letter: word for word, letter in GREEK.items()}
 
 
-def spellings(name: str) -> set[str]:
+@lru_cache(maxsize=1024)
+def spellings(name: str) -> frozenset[str]:
     """Every way to type a name, underscores aside: C1 for C₁, alpha for α and back."""
     folded = unicodedata.normalize("NFKC", name).translate(LOOK_ALIKES)
     stem, rest = re.findall(r"^([^\W\d_]*)(.*)$", folded, re.DOTALL)[0]
     rest = rest.replace("_", "")
-    return {head + rest for head in (stem, GREEK.get(stem, stem), _SPELLED.get(stem, stem))}
+    heads = stem, GREEK.get(stem, stem), _SPELLED.get(stem, stem)
+    return frozenset(head + rest for head in heads)
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,7 @@ class Vocabulary:
         return Vocabulary([*self.names, *names], self.roles)
 
     def plus_counts(self, names: Sequence[str]) -> "Vocabulary":
-        roles = replace(self.roles, counts=self.roles.counts.union(names))
-        return Vocabulary([*self.names, *names], roles)
+        return _with_counts(self, tuple(names)) if names else self
 
     def find(self, typed: str) -> str | None:
         found = (self._by_spelling.get(spelling) for spelling in sorted(spellings(typed)))
@@ -121,6 +123,12 @@ class Vocabulary:
                     ways[start] += [(piece, *rest) for rest in ways[end]]
             del ways[start][2:]
         return ways[0]
+
+
+@lru_cache(maxsize=64)  # most rules of a family add the same loop variable
+def _with_counts(known: Vocabulary, names: tuple[str, ...]) -> Vocabulary:
+    roles = replace(known.roles, counts=known.roles.counts.union(names))
+    return Vocabulary([*known.names, *names], roles)
 
 
 def _is_identifier(name: str) -> bool:

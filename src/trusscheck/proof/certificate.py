@@ -7,6 +7,7 @@ every index is linear in the variables below. docs/proofs.md explains the argume
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import lru_cache
 from math import gcd
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Affine(tuple[int, ...]):
     __slots__ = ()
 
     @classmethod
+    @lru_cache(maxsize=1024)
     def of(cls, constant: int) -> "Affine":
         return cls((0, 0, 0, 0, 0, constant))
 
@@ -81,7 +83,8 @@ class Affine(tuple[int, ...]):
     def value(self, variables: Sequence[Number]) -> Number:
         total: Number = fmpq(self[-1])
         for variable, slope in zip(variables, self, strict=False):
-            total += variable * slope if slope else 0
+            if slope:
+                total += variable * slope
         return total
 
 

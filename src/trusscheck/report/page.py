@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from trusscheck.audit.claims import Entry
 from trusscheck.audit.results import Findings, Result
-from trusscheck.audit.tasks import with_forces
+from trusscheck.audit.tasks import with_forces, with_table
 from trusscheck.errors import TrusscheckError
 from trusscheck.model.series import Series
 from trusscheck.notation.tree import Node
@@ -93,7 +93,11 @@ def audit_html(findings: Findings) -> str:
         lstrip_blocks=True,
     )
     results = tuple(with_forces(result, findings.options) for result in findings.results)
-    findings = replace(findings, results=results)
+    derived = tuple(
+        replace(own, derivation=with_table(own.derivation, own.entry.series, findings.options))
+        for own in findings.derived
+    )
+    findings = replace(findings, results=results, derived=derived)
     gallery, sections = Gallery(), wording.sections(findings)
     featured = {id(result) for section in sections for result in section.results}
     entries = [*(r.claim for r in findings.results), *(d.entry for d in findings.derived)]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
-from trusscheck.algebra.rewriting import coefficient, substitute
+from trusscheck.algebra.rewriting import by_power, coefficient, substitute
 from trusscheck.algebra.surd import (
     Intractable,
     Number,
@@ -214,7 +214,7 @@ def _scales(contender: Contender, point: Point) -> Sample:
 
 def _unpacked(series: Series, scales: Number) -> tuple[dict[str, Number], Number]:
     names = [*free_sizes(series), LOAD]
-    parts = {name: coefficient(scales, symbol(name)) for name in names}
+    parts = {name: by_power(scales, name).get(1, fmpq(0)) for name in names}
     return {name: parts.get(name, fmpq(1)) for name in series.symbols}, parts[LOAD]
 
 

@@ -173,8 +173,11 @@ def _probes(scope: Scope, witness: Witness) -> list[Probe]:
             sizes = some_sizes(series, point)
             exact = measured(series.case(point, sizes), bounds=True)
             probes.append(Probe(series.at(point, sizes), exact))
-    # One far count too, for errors that hide from small ones.
-    for point in scope.points[-1:] if scope.form else ():
+    # Far counts too, for errors that hide from small ones: the last, and one past every change.
+    far = scope.points[-1:] if scope.form else ()
+    if scope.is_proved and scope.form and (main := scope.form.branches[0].cells[0]).endless:
+        far += (tuple(map(sum, zip(main.first, *main.steps, strict=True))),)
+    for point in filter(series.covers, far):
         with suppress(Undecided):
             if not isinstance(exact := exact_value(series, point), Gap):
                 sizes = some_sizes(series, point)

@@ -105,7 +105,7 @@ def setting(series: Series, cell: Cell) -> tuple[Region, dict[str, Number]]:
     """The cell as a region, and the free names' values in it."""
     bounds = [None if most is None else Affine.of(most) for most in cell.most]
     symbols: Names = series.generators(NAMES)
-    region = Region((*bounds, *[ZERO] * (len(VARIABLES) - len(bounds))), symbols, [])
+    region = Region((*bounds, *[ZERO] * (len(VARIABLES) - len(bounds))), symbols, [], {})
     names = {name: symbols[name] for name in series.symbols}
     for axis, name in enumerate(series.indices):
         steps = (symbols[VARIABLES[own]] * step[axis] for own, step in enumerate(cell.steps))

@@ -1,10 +1,9 @@
 """A region of the variables, and what is plainly true everywhere in it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from math import comb, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
@@ -43,14 +42,13 @@ def require(holds: object, cause: str, doubt: Number | None = None) -> None:
         raise Rejected(cause, doubt)
 
 
-@dataclass(frozen=True)
-class Region:
+class Region(NamedTuple):
     """Each variable runs from 0 to its bound, which may depend on the variables before it."""
 
     bounds: tuple[Affine | None, ...]  # None for no end
     symbols: Names
     special: list[Number]  # gathers what may be zero or negative at some sizes, where it must not
-    known: dict[Any, Any] = field(default_factory=dict)  # remembers `number` and `signs`
+    known: dict[Any, Any]  # remembers `number` and `signs`
 
     def running(self, variable: int, length: Affine) -> "Region":
         bounds = (*self.bounds[:variable], length - 1, *self.bounds[variable + 1 :])

@@ -58,8 +58,7 @@ class Step(NamedTuple):
     region: Region
 
 
-@dataclass(frozen=True)
-class Rods:
+class Rods(NamedTuple):
     """Bars, support rods or outer forces. They pull their first end by forces × vector."""
 
     ends: tuple[Place, ...]

@@ -13,7 +13,6 @@ from trusscheck.algebra.rewriting import (
     denominator,
     depends_on,
     factors,
-    is_polynomial,
     leading_coefficient,
     partial_fractions,
 )
@@ -66,28 +65,30 @@ class Equations:
         return len(self._unknowns) - self._echelon.rank
 
     def stresses(self) -> list[Column]:
-        return [self._column(solution, fmpq(1)) for solution in self._echelon.null_space()]
+        found = []
+        for solution in self._echelon.null_space():
+            scale = _count_divisor(1 / common_denominator([*solution.values()]))
+            found.append(self._column({key: x * scale for key, x in solution.items()}, 1 / scale))
+        return found
 
     def columns(self) -> dict[str, Column] | None:
         """None if some load has no forces of this shape."""
         found = {}
         for name, load in self._loads.items():
-            if (solution := self._echelon.solution(load)) is None:
+            if (solved := self._echelon.scaled_solution(load, _count_divisor)) is None:
                 return None
-            found[name] = self._column(solution, self._units[name])
+            found[name] = self._column(solved[0], self._units[name] / solved[1])
         return found
 
     def _column(self, solution: Sparse, unit: Number) -> Column:
-        below = common_denominator([x for x in solution.values() if not is_polynomial(x)])
-        common = product(factor**power for factor, power in factors(below)[1] if is_count(factor))
         forces: dict[Member, Number] = {}
         for unknown, amount in solution.items():
             member, shape = self._unknowns[unknown]
-            term = (amount if common == 1 else amount * common) * shape
+            term = amount * shape
             forces[member] = forces[member] + term if member in forces else term
         for support in (member for member in forces if member.role is not Role.BAR):
             forces[support] /= self._units[support]
-        return Column(forces, unit / common)
+        return Column(forces, unit)
 
     def _add(self, member: Member, spots: dict[Line, list[Spot]], degree: int) -> None:
         vector, is_rod = member.vector, member.role not in (Role.FORCE, Role.MASS)
@@ -169,6 +170,11 @@ class Equations:
         ):
             raise Outside("the forces on a joint that many bars share have no closed sum")
         return total
+
+
+def _count_divisor(value: Number) -> Number:
+    """The part of a value's denominator that depends on the counts alone."""
+    return product(f**power for f, power in factors(denominator(value))[1] if is_count(f))
 
 
 def size_of(value: Number) -> Number:
