@@ -1,6 +1,7 @@
 """The table of bar forces, expanded at single counts and held against direct solves."""
 
 import json
+import math
 import re
 
 import pytest
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("here")
 SIZES = {"a": 2, "b": 3, "h": 3, "P": 5, "EF": 7}
 
 
-def tabled(tables, values):
+def tabled(tables, values, column="load"):
     """The ends and the force of each bar, by the one table that applies."""
     names = Vocabulary([*values, "i", "X1"])
 
@@ -34,7 +35,7 @@ def tabled(tables, values):
                 re.sub(r"\[(.*)\]", lambda index, i=i: f"[{value(index[1], {'i': i})}]", end)
                 for end in row["bar"]
             ]
-            yield ends, float(value(row["load"], {"i": i, **amounts}))
+            yield ends, float(value(row[column], {"i": i, **amounts}))
 
 
 @pytest.mark.parametrize(
@@ -82,3 +83,24 @@ def test_the_page_has_the_table_under_a_proved_formula(here):
     page = (here / "out" / "audit.html").read_text("utf-8")
     assert "Bar forces where n ≥ 2" in page
     assert 'class="badge proved"' in page
+
+
+@pytest.mark.parametrize(
+    ("roller", "is_cut"), [(ROLLER, False), (ROLLER.replace('"y"', '"xy"'), True)]
+)
+def test_the_unit_force_column_gives_the_deflection(cli, roller, is_cut):
+    """The Maxwell-Mohr sum over the table's rows, at n = 5 on a 3-4-5 panel."""
+    asked = {"load": "lower", "measure": "deflection"}
+    model, values = pratt((ROLLER, roller)), {"n": 5, "a": 4, "b": 3, "P": 1, "EF": 1}
+    out = cli("derive", str(model), "--load=lower", "--measure=deflection", "--json")[1]
+    data = json.loads(out)["forces"]
+    assert data[0]["cut"] == ("redundant bars cut" in data[0]["latex"]) == is_cut
+    truss = (
+        set_up(load_family(model), **asked, let={k: str(x) for k, x in values.items()})
+        .series.case(())
+        .truss
+    )
+    places = dict(zip(truss.joints, ([*map(float, x)] for x in truss.positions), strict=True))
+    pairs = zip(tabled(data, values), tabled(data, values, "unit"), strict=True)
+    work = sum(load * unit * math.dist(*map(places.get, ends)) for (ends, load), (_, unit) in pairs)
+    assert work == pytest.approx(trusscheck.solve(model, **asked, let=values).value)

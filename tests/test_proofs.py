@@ -184,8 +184,10 @@ def test_the_deflection_line():
     assert agrees_with_solve(beam(), {"n": 31, "j": 12}, load="uniform", measure="line")
 
 
-def test_a_tower_whose_joints_hang_only_storey_by_storey():
-    assert agrees_with_solve(write("tower.toml", TOWER), {"n": 23})
+@pytest.mark.parametrize("loaded", ['"N[n,2]"', '"N[i,2]", for = "i = 1..n", if = "mod(i,2) == 0"'])
+def test_a_tower_whose_joints_hang_only_storey_by_storey(loaded):
+    tower = TOWER.replace('"N[n,2]", force', f"{loaded}, force")
+    assert agrees_with_solve(write("tower.toml", tower), {"n": 23})
 
 
 @pytest.mark.parametrize(

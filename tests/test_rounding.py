@@ -145,6 +145,11 @@ def test_a_tolerance_on_a_formula_holds_at_every_count(text, matches):
     assert (chord(text, tolerance="5%").verdict == "match") == matches
 
 
+def test_an_error_that_leaves_the_tolerance_late_is_followed_there():
+    result = chord("-P n a(1 + n/4990)/(2b)", tolerance="5%")
+    assert result.counter_example.counts == {"n": 250}
+
+
 def test_rounded_terms_and_limits():
     terms = 'coefficient_of = "3P a^3/(2b^2 EF)"\nterms = [0.333, 2, 6.33, %s]'
     assert [judged(terms % last).verdict for last in ("14.7", "14.9")] == ["match", "typo"]

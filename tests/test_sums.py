@@ -27,6 +27,7 @@ supports = [{ joint = "L[0]", fix = "xy" }, { joint = "L'[0]", fix = "y" }]
 loads = { lower = [{ joint = "L[i]", force = [0, "-P"], for = "i = 1..n", mirror = true }] }
 measures = { first = { joint = "U[1]", along = [0, -1] } }
 """
+UNCANCELLED = "sum(1/(2i) + 1/(2i-1), i = 1..n) - sum(1/i, i = 1..2n)"
 SAG = "P({} + (n + 2n H)a^3 + (n-1)(n+6)b^3/2 + (2 - n + 2n H)c^3)/(2b^2 EF)"
 LET = {"c": "sqrt(a^2+b^2)", "H": "sum(1/k, k = 1..n-1)"}
 
@@ -134,6 +135,22 @@ def test_a_slip_in_a_sum_is_named():
 
 def test_sums_that_do_not_cancel_are_evidence():
     """The two sums are equal, but only term by pair of terms."""
-    nothing = "sum(1/(2i) + 1/(2i-1), i = 1..n) - sum(1/i, i = 1..2n)"
-    result = chord(f"-P n a/(2b) + {nothing}")
+    result = chord(f"-P n a/(2b) + {UNCANCELLED}")
     assert (result.verdict, result.proved, result.strength) == ("match", False, "counts")
+
+
+@pytest.mark.parametrize(
+    ("error", "first"),
+    [
+        ("sum(1, i = 1..n) - n + floor(n/150)", 150),
+        (f"{UNCANCELLED} + floor(n/70)", 70),
+        (f"{UNCANCELLED} + max(n - 90, 0)", 91),
+        ("sum(max(i - 60, 0), i = 1..n)", 61),
+    ],
+)
+def test_a_sum_hides_no_late_error(error, first):
+    assert chord(f"-P n a/(2b) + P({error})").counter_example.counts == {"n": first}
+
+
+def test_a_sum_that_runs_backwards_only_late_is_no_match():
+    assert chord("-P n a/(2b) + P(sum(1, i = n..60) + n - 61)").verdict == "undecided"

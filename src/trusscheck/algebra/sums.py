@@ -74,6 +74,12 @@ class WithSums:
     plain: Number
     sums: tuple[OpenSum, ...]
 
+    @property
+    def has_kinks(self) -> bool:
+        """Whether a term has an absolute value, and so may change its form at some late step."""
+        terms = (own.term for own in self.sums if isinstance(own.term, Surd))
+        return any(root.inside is not None or root.depth > 1 for x in terms for root in x.roots)
+
     def mapped(self, change: Callable[[Number], Number]) -> Number:
         """With the same change, such as a substitution, made to each of its parts."""
         sums = (summed(change(x.term), STEP, checked_length(change(x.length))) for x in self.sums)

@@ -8,15 +8,24 @@ from itertools import filterfalse, islice, product
 from flint import arb, fmpq
 
 from trusscheck.algebra.rewriting import replace_roots, settle, substitute
+from trusscheck.algebra.rings import plain_name
 from trusscheck.algebra.sums import UnclearSum, WithSums
-from trusscheck.algebra.surd import Intractable, Number, Surd, Undefined, enclose, is_zero
+from trusscheck.algebra.surd import (
+    Intractable,
+    Number,
+    Surd,
+    Undefined,
+    enclose,
+    generators,
+    is_zero,
+)
 from trusscheck.audit.formula import MAIN, Formula
 from trusscheck.audit.results import Strength
 from trusscheck.audit.scope import Scope, in_time, is_far
 from trusscheck.errors import InputError, LimitError, Undecided
 from trusscheck.exact.domains import span_of
 from trusscheck.exact.forms import ClosedForm, settled
-from trusscheck.exact.identity import FEW_MISSES, PATIENCE, first_failure
+from trusscheck.exact.identity import first_failure
 from trusscheck.exact.measures import Mechanism, measured_or_bounded
 from trusscheck.exact.samples import Gap
 from trusscheck.model.series import Point, Series
@@ -27,6 +36,10 @@ from trusscheck.study.knowledge import exact_value, known
 
 SAMPLED_SIZES = 4
 BOUNDED_DIGITS = 100
+
+
+class SumsRemain(Intractable):
+    """Equal sums need not cancel, so the formula is left with the counts that were solved."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +76,7 @@ def _compare(formula: Formula, scope: Scope) -> Agreement | Witness:
             return _beyond(formula, scope) or proved_agreement(scope)
         except Intractable as error:
             found = _count_by_count(formula, scope)
-            if isinstance(found, Witness) or _has_sums(formula, scope):
+            if isinstance(found, Witness) or isinstance(error, SumsRemain):
                 return found
             span = span_of(scope.series.indices, scope.points)
             raise Intractable(
@@ -93,7 +106,6 @@ def _count_by_count(formula: Formula, scope: Scope) -> Agreement | Witness:
 
 
 def _has_sums(formula: Formula, scope: Scope) -> bool:
-    """Equal sums need not cancel, so a formula that has them may be left with evidence."""
     nodes = (node for _, tree in formula.entries.values() for node in tree.walk())
     values = (part.value for part in scope.form.parts) if scope.form else ()
     return any(node.op == "sum" for node in nodes) or WithSums in map(type, values)
@@ -284,8 +296,21 @@ def _beyond(formula: Formula, scope: Scope) -> Witness | None:
     series, form = scope.series, scope.form
     assert form is not None
     cells = [cell for cell, value in form.parts if not isinstance(value, Gap)]
-    patience = FEW_MISSES * 3 if _has_sums(formula, scope) else PATIENCE
-    point = first_failure(cells, lambda at: is_zero(difference(formula, form, at)), patience)
+    has_sums_left = False
+
+    def holds(at: Sequence[Number]) -> bool:
+        """Sums that do not cancel are tried at the first two counts of each cell."""
+        nonlocal has_sums_left
+        if not isinstance(gap := difference(formula, form, at), WithSums):
+            return is_zero(gap)
+        has_sums_left = True
+        counters = {plain_name(name) for index in at for name in generators(index)}
+        firsts = ([substitute(x, dict.fromkeys(counters, fmpq(k))) for x in at] for k in (0, 1))
+        return not gap.has_kinks and all(is_zero(difference(formula, form, x)) for x in firsts)
+
+    point = first_failure(cells, holds)
+    if point is None and has_sums_left:
+        raise SumsRemain("its sums do not cancel those of the closed form")
     if point is None:
         return None
     if is_far(point) and not scope.is_proved:

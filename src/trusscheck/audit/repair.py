@@ -24,7 +24,7 @@ from trusscheck.notation.evaluation import Arithmetic, compiled, exactly
 from trusscheck.notation.grammar import parse
 from trusscheck.notation.printing import as_plain
 from trusscheck.notation.scanner import tokenize
-from trusscheck.notation.tree import Node
+from trusscheck.notation.tree import Node, plus, swapped
 
 SCREEN = 1e-8
 MOST_CHARACTERS = 1_000_000  # parsed in one search; a count, so every machine stops alike
@@ -130,15 +130,18 @@ def _idle_parts(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
     """
     found, known = 0, [formula.lets.extend(probe.values) for probe in probes]
     naught = {name for name in known[0] if all(is_zero(values[name]) for values in known)}
-    for place, node in enumerate(formula.entries[entry][1].walk()):
-        if node.names & naught or not node.names <= known[0].keys():  # the latter is under a sum
-            continue
-        if place and node.op not in ("inv", "neg"):
-            found += all(is_zero(exactly(node)(values)) for values in known)
+    tree = formula.entries[entry][1]
+
+    def vanishes(node: Node) -> bool:
+        return all(is_zero(exactly(node)(values)) for values in known)
+
+    for node in tree.walk():
+        is_under_sum = not node.names <= known[0].keys()
+        if node is not tree and node.op not in ("inv", "neg") and not is_under_sum:
+            found += len([*node.walk()]) * (not node.names & naught and vanishes(node))
         if node.op in ("min", "max"):
-            found += any(
-                all(is_zero(exactly(node)(x) - exactly(arg)(x)) for x in known) for arg in node.args
-            )
+            without = (Node("neg", (swapped(tree, node, arg),)) for arg in node.args)
+            found += any(vanishes(plus([tree, other])) for other in without)
     return found
 
 

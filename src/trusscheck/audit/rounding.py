@@ -4,6 +4,7 @@ Such a formula matches if some exact numbers, which round to the printed ones, m
 right. It is accused only where no such numbers could give the exact value.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,14 +12,16 @@ from itertools import islice
 
 from flint import arb, fmpq
 
+from trusscheck import limits
 from trusscheck.algebra.rewriting import by_sizes
 from trusscheck.algebra.surd import Intractable, Number, Undefined, enclose, symbol
 from trusscheck.audit.agreement import Agreement, Witness, compare, differ, witness_at
 from trusscheck.audit.digits import Printed, Tolerance
 from trusscheck.audit.formula import Formula
-from trusscheck.audit.scope import Scope
-from trusscheck.errors import Undecided
+from trusscheck.audit.scope import Scope, some_sizes
+from trusscheck.errors import LimitError, Undecided
 from trusscheck.exact.elimination import Echelon, Sparse
+from trusscheck.model.series import Point
 from trusscheck.model.sizes import irregular_sizes
 from trusscheck.notation import tree
 from trusscheck.notation.printing import as_text
@@ -31,6 +34,8 @@ from trusscheck.study.knowledge import exact_value
 Target = tuple[Mapping[str, Number], Number]
 
 MOST_DECIMALS = 24
+DOUBLINGS = 20  # of the count, in search of one at which a formula has left its rounding
+DRIFT_SHARE = 0.1  # of the time limit, for that search
 _UNKNOWN = "~"  # with a decimal's place, the name of what rounding took from it
 _WHOLE = Printed("1")  # a factor on the whole formula, which only a tolerance can let differ
 _NO_VALUE = (ZeroDivisionError, Undefined, Intractable)
@@ -71,10 +76,37 @@ def compare_rounded(
         found = witness_at(formula, series, other.point, other.sizes)
         if found and not is_explained(found):
             return found
+    if (found := _drifted(formula, scope, tolerance)) and not is_explained(found):
+        return found
     raise Undecided(
         "it is not exact, but stays within its rounding wherever it was tried, and no exact "
         "numbers were found that would make it right everywhere"
     )
+
+
+def _drifted(formula: Formula, scope: Scope, tolerance: Tolerance | None) -> Witness | None:
+    """Follow a proved form to ever larger counts, since an error may grow out of its rounding."""
+    series, form = scope.series, scope.form
+    if not (scope.is_proved and form and series.indices):
+        return None
+    cell = form.branches[0].cells[0]
+
+    def point(steps: int) -> Point:
+        counters = [steps * (most is None) for most in cell.most]
+        return tuple(int(str(index)) for index in cell.at(counters))
+
+    def is_off(steps: int) -> bool:
+        if not series.covers(at := point(steps)):
+            return False
+        sizes = some_sizes(series, at)
+        exact = enclose(exact_value(series, at), sizes)
+        return not explains(formula, series.at(at, sizes), exact, tolerance)
+
+    with suppress(Undecided, LimitError), limits.share_of_time(DRIFT_SHARE):
+        if far := next(filter(is_off, (2**power for power in range(DOUBLINGS))), None):
+            first = point(bisect_left(range(far), True, key=is_off))
+            return witness_at(formula, series, first, some_sizes(series, first))
+    return None
 
 
 def explains(

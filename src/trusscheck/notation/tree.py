@@ -88,6 +88,12 @@ def inlined(tree: Node, definitions: Mapping[str, Node]) -> Node:
     return Node(tree.op, tuple(inlined(arg, definitions) for arg in tree.args), tree.text)
 
 
+def swapped(tree: Node, old: Node, new: Node) -> Node:
+    if tree is old:
+        return new
+    return Node(tree.op, tuple(swapped(arg, old, new) for arg in tree.args), tree.text)
+
+
 def summands(tree: Node) -> list[Node]:
     """The terms of a sum at any depth, without their signs."""
     if tree.op not in ("add", "neg"):

@@ -96,7 +96,8 @@ def _forces(table: ForceTable) -> dict[str, Any]:
         for row in table.rows
     ]
     amounts = {name: as_python(amount) for name, amount in table.redundant.items()}
-    return {"if": table.counts.condition, "rows": rows, "let": amounts, "latex": table.latex}
+    own = {"rows": rows, "let": amounts, "cut": table.is_cut, "latex": table.latex}
+    return {"if": table.counts.condition, **own}
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:

@@ -58,10 +58,12 @@ class ForceTable:
     counts: CountRule
     rows: tuple[BarForces, ...]
     redundant: Mapping[str, Node]  # the amounts of self-stress that the rows name
+    is_cut: bool = False  # whether the unit force acts on the truss without its redundant bars
 
     @property
     def header(self) -> list[str]:
-        return ["Bar", "Range", *(TITLES[column] for column in self.rows[0].forces)]
+        titles = {**TITLES, UNIT: TITLES[UNIT] + ", with the redundant bars cut" * self.is_cut}
+        return ["Bar", "Range", *(titles[column] for column in self.rows[0].forces)]
 
     @property
     def title(self) -> str:
@@ -150,8 +152,11 @@ def force_tables(found: Knowledge) -> tuple[ForceTable, ...]:
                 bars: [x.mapped(indices) for x in _merged(own)] for bars, own in pieces.items()
             }
             tables.append((merged, amounts, [cell]))
+    redundant = {cell for (cell, _), own in zip(cases, works, strict=True) if own}
     return tuple(
-        ForceTable(rule_for(found.form, cells), tuple(_shown(table, series)), amounts)
+        ForceTable(
+            rule_for(found.form, cells), (*_shown(table, series),), amounts, cells[0] in redundant
+        )
         for table, amounts, cells in tables
         if table
     )

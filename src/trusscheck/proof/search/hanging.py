@@ -1,7 +1,9 @@
 """Find an order in which the joints hang on earlier ones, and the period of a run's forces."""
 
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import lcm
 from typing import NamedTuple
 
@@ -37,7 +39,7 @@ class Sweep:
 
     orders: dict[Line, Affine]
     links: dict[Line, list[Link]]  # those that the joints hang on
-    start: int | None = None  # if each panel's joints hang together: the spot to begin at, 0 or -1
+    start: int | None = None  # if joints hang together in blocks: the spot to begin at, 0 or -1
 
 
 def sweeps_of(frame: Frame, spots: Spots) -> list[Sweep] | None:
@@ -116,8 +118,11 @@ def hung(
     def swept(sweep: Sweep) -> bool:
         if sweep.start is None:
             return place(sweep.orders, seeding=False)
-        block = _held_block([*sweep.orders], sweep.start, spots, levels, frame)
-        return len(block) == len(sweep.orders) and together(sweep.orders)
+        orders, start = sweep.orders, sweep.start
+        blocks = ([line for line in orders if orders[line] == own] for own in {*orders.values()})
+        is_held = partial(_holds, levels=levels, orders=orders)
+        found = (len(_held_block(x, start, spots, is_held, frame)) == len(x) for x in blocks)
+        return all(found) and together(orders)
 
     while singles or sweeps:
         check_time()
@@ -127,7 +132,8 @@ def hung(
                 stuck[line] = None
             continue
         near = [line for line in reversed(stuck) if line in singles] or list(singles)[:1]
-        if not any(map(swept, sweeps)) and not together(_held_block(near, 0, spots, levels, frame)):
+        is_held = partial(_holds, levels=levels, orders={})
+        if not (any(map(swept, sweeps)) or together(_held_block(near, 0, spots, is_held, frame))):
             if not near:
                 raise Unsolved("no order was found in which the joints hang on each other")
             place(min(({line: ZERO} for line in near), key=cost), seeding=True)
@@ -136,7 +142,7 @@ def hung(
 
 
 def _held_block(
-    lines: list[Line], spot: int, spots: Spots, levels: dict[Line, Level], frame: Frame
+    lines: list[Line], spot: int, spots: Spots, is_held: Callable[[Pull], bool], frame: Frame
 ) -> dict[Line, Affine]:
     """Those of the lines whose joints, at this spot of each, earlier joints hold as one block."""
     while len(lines) > 2:
@@ -145,7 +151,7 @@ def _held_block(
             here = spots[line][spot]
             for pull in (pull for pull in here.pulls if pull.member.role in RODS):
                 far, vector = _far(pull), frame.vector_at(pull.member.vector, pull.step)
-                if len(pull.member.ends) == 1 or far.line in levels:
+                if is_held(pull):
                     links[line].append(Link(vector, None, 0))
                 elif far.line in links and far.step == here.step:
                     links[line].append(Link(vector, far.line, 0))
@@ -175,24 +181,49 @@ def _rows(links: dict[Line, list[Link]], z: Number, size: int) -> Iterator[Spars
 def _block_sweep(
     panels: dict[Line, Affine], links: dict[Line, list[Link]], direction: int, frame: Frame
 ) -> Sweep | None:
-    """For runs whose joints hang only together, a whole panel at a time."""
-    if set(panels.values()) != {ALONG} or len({line.length for line in panels}) > 1:
+    """For runs whose joints hang only together, as those of a tower's storey do."""
+    if any(panel[STEP] != 1 for panel in panels.values()):
         return None
-    behind = {line: [x for x in own if direction * x.shift <= 0] for line, own in links.items()}
-    size = len(panels) * frame.dimensions
-    held = {
-        line: [x._replace(other=None) if x.shift else x for x in own]
-        for line, own in behind.items()
+    # The joints of a block must be at the same step, so shifts are counted in steps here.
+    links = {
+        line: [
+            x._replace(shift=x.shift + (panels[line] - panels[x.other])[-1]) if x.other else x
+            for x in own
+        ]
+        for line, own in links.items()
     }
-    rows = _rows(held, fmpq(1), frame.dimensions)
+    storeys: dict[tuple[int, ...], list[Line]] = {}
+    for line in panels:
+        key = tuple(direction * part[-1] * part[STEP] for part in line.index if part[STEP])
+        storeys.setdefault(key, []).append(line)
+    for blocks in ([storeys[key] for key in sorted(storeys)], [[*panels]]):
+        orders = {
+            line: ALONG * (direction * len(blocks)) + place
+            for place, block in enumerate(blocks)
+            for line in block
+        }
+        chosen = [_block_links(block, links, orders, frame.dimensions) for block in blocks]
+        if all(chosen):
+            return Sweep(orders, dict(ChainMap(*chosen)), 0 if direction > 0 else -1)
+    return None
+
+
+def _block_links(
+    block: list[Line], links: dict[Line, list[Link]], orders: dict[Line, Affine], dimensions: int
+) -> dict[Line, list[Link]]:
+    """Just enough rods to hold a block on earlier joints, or none if there are too few."""
+    rods: list[tuple[Line, Link]] = []
+    held: dict[Line, list[Link]] = {line: [] for line in block}
+    for line, link in [(own, link) for own in block for link in links[own]]:
+        lead = (orders[line] - orders[link.other].at(ALONG + link.shift))[-1] if link.other else 1
+        if lead >= 0:
+            rods.append((line, link))
+            held[line].append(link._replace(other=None) if lead else link)
+    size, rows = len(block) * dimensions, _rows(held, fmpq(1), dimensions)
     places = independent([tuple(row.get(k, fmpq(0)) for k in range(size)) for row in rows])
-    if len(places) < size:
-        return None
-    rods = [(line, link) for line, own in behind.items() for link in own]
-    chosen = {
-        line: [rods[place][1] for place in places if rods[place][0] is line] for line in panels
-    }
-    return Sweep(dict.fromkeys(panels, ALONG * direction), chosen, 0 if direction > 0 else -1)
+    if len(places) < size or len({line.length for line in block}) > 1:
+        return {}
+    return {line: [rods[k][1] for k in places if rods[k][0] is line] for line in block}
 
 
 def independent(vectors: list[Vector]) -> list[int]:
