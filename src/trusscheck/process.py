@@ -1,8 +1,10 @@
 """Settings for a process that runs nothing but trusscheck. A host program keeps its own."""
 
+import atexit
 import gc
 import os
 import sys
+from pathlib import Path
 
 ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -11,5 +13,12 @@ def own_process() -> None:
     for name in ONE_THREAD:  # the matrices are small, and threads only get in each other's way
         os.environ.setdefault(name, "1")
     gc.set_threshold(100_000)  # exact arithmetic makes many objects, and hardly any cycles
+    atexit.register(gc.freeze)  # there is no need to look for cycles among them on the way out
     # anaStruct goes without its plots if this import fails, and then it does not load pyplot.
     sys.modules.setdefault("anastruct.fem.plotter.mpl", None)  # type: ignore[arg-type]
+
+
+def can_fork() -> bool:
+    """A forked worker need not import everything again, but that is safe only with one thread."""
+    threads = Path("/proc/self/task")
+    return sys.platform == "linux" and threads.is_dir() and len([*threads.iterdir()]) == 1

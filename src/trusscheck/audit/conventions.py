@@ -163,7 +163,8 @@ def _load_shares(series: Series, load: str) -> list[Convention]:
         with suppress(InputError):
             if series.covers(point):
                 size = series.values(point)[load]
-                found = [length(force) / size for force in series.case(point).forces.values()]
+                loads = series.without_bars.case(point).forces.values()
+                found = [length(force) / size for force in loads]
                 return found if all(map(is_constant, found)) else []
         return []
 

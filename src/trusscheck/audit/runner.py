@@ -13,7 +13,7 @@ from trusscheck.audit.sources import Work
 from trusscheck.audit.tasks import CurveTask, Done, Task, perform, perform_all
 from trusscheck.errors import InputError, Undecided, distinct
 from trusscheck.fem.solvers import AUTO, pick
-from trusscheck.process import ONE_THREAD, own_process
+from trusscheck.process import ONE_THREAD, can_fork, own_process
 from trusscheck.study.curves import Comparison, Curve
 
 Progress = Callable[[int, int], None]  # tasks done, and in all
@@ -55,7 +55,7 @@ def run(work: Work, options: Options, jobs: int = 1, progress: Progress | None =
 def _performed(
     tasks: Sequence[Task], options: Options, jobs: int
 ) -> Generator[tuple[int, Done], None, None]:
-    batches = _batches(tasks)
+    batches = _batches(tasks, jobs)
     workers = min(jobs, len(batches)) - 1  # this process works too
     if workers < 1 or len(tasks) < FEWEST_FOR_WORKERS:
         yield from ((place, perform(task, options)) for place, task in enumerate(tasks))
@@ -73,12 +73,13 @@ def _performed(
             yield from zip(futures[future], future.result(), strict=True)
 
 
-def _batches(tasks: Sequence[Task]) -> list[list[int]]:
-    """Tasks on one family share solves, so they go to one worker. The largest batch is first."""
+def _batches(tasks: Sequence[Task], jobs: int) -> list[list[int]]:
+    """Tasks on one family share proofs, so they go to one worker. The largest batch is first."""
     by_family: dict[str, list[int]] = {}
     for place, task in enumerate(tasks):
         by_family.setdefault(task.series.family.file, []).append(place)
-    batches = (own[i : i + BATCH] for own in by_family.values() for i in range(0, len(own), BATCH))
+    size = max(BATCH, len(tasks) // jobs)
+    batches = (own[i : i + size] for own in by_family.values() for i in range(0, len(own), size))
     return sorted(batches, key=len, reverse=True)
 
 
@@ -89,7 +90,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     os.environ.update(dict.fromkeys(added, "1"))  # each worker has one core
     pool = ProcessPoolExecutor(
         workers,
-        multiprocessing.get_context("spawn"),
+        multiprocessing.get_context("fork" if can_fork() else "spawn"),
         initializer=_start_worker,
     )
     try:
@@ -106,6 +107,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     own_process()
 
 

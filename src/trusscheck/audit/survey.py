@@ -144,7 +144,7 @@ class _Trial:
         if point not in self.anchors:
             if (sizes := next(irregular_sizes(self.series, point), None)) is None:
                 return None
-            self.anchors[point] = sizes, built(self.series, point, sizes)
+            self.anchors[point] = sizes, built(self.series.without_bars, point, sizes)
         case = self.anchors[point][1]
         solves = len(case.measure.joints) if isinstance(case.measure, DunkerleySum) else 1
         return len(case.truss.joints) * case.truss.dimensions * solves

@@ -1,5 +1,6 @@
 """The command line. Only the command that runs imports the engine."""
 
+import gc
 import io
 import logging
 import os
@@ -46,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return show_catalog(as_json=arguments.json)
         from trusscheck.cli.commands import COMMANDS
 
+        if argv is None:
+            gc.freeze()  # what was imported stays for good, so the collector can pass it over
         return COMMANDS[arguments.command](arguments)
     except TrusscheckError as error:
         print(visible(f"trusscheck: {error}"), file=sys.stderr)

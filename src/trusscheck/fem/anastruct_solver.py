@@ -25,10 +25,14 @@ def solve(structure: Structure) -> list[tuple[float, float]]:
     scale = AXIAL_SCALE / 2.0 ** round(math.log2(least))  # a power of two rounds nothing
     ends = tuple((min(i, j), max(i, j)) for i, j, _ in structure.bars)
     system, nodes = skeleton(ends, frozenset(structure.fixed), get_ident())
+    matrices: dict[tuple[float, float, float], Any] = {}  # a truss has few kinds of bar
     for element, (start, end), bar in zip(
         system.element_map.values(), ends, structure.bars, strict=True
     ):
-        _shape(element, joints[start], joints[end], bar[2] * scale)
+        kind = joints[end][0] - joints[start][0], joints[end][1] - joints[start][1], bar[2] * scale
+        if kind not in matrices:
+            matrices[kind] = _stiffness_matrix(element, *kind)
+        element.stiffness_matrix = matrices[kind]
     for joint, node in nodes.items():
         along_x, along_y = structure.loads[joint]
         system.loads_point[node] = (along_x, -along_y)  # its y points down
@@ -46,7 +50,8 @@ def skeleton(
     """A model with these bars and supports, and the node number of each joint that has a bar.
 
     Making one takes longer than solving it, so one model serves all sizes. anaStruct merges nodes
-    by their float32 position, so each joint stands at its own number until `_shape` is called.
+    by their float32 position, so each joint stands at its own number and the
+    bars get their true stiffness matrices before each solve.
     """
     system, nodes = SystemElements(invert_y_loads=False), {}
     for start, end in ends:
@@ -63,11 +68,11 @@ def skeleton(
     return system, nodes
 
 
-def _shape(
-    element: Any, start: tuple[float, ...], end: tuple[float, ...], stiffness: float
-) -> None:
-    element.EA, element.l = stiffness, math.dist(start, end)
-    element.angle = element.a1 = element.a2 = math.atan2(end[1] - start[1], end[0] - start[0])
+def _stiffness_matrix(element: Any, along_x: float, along_y: float, stiffness: float) -> Any:
+    """As anaStruct works it out for a bar with this span."""
+    element.EA, element.l = stiffness, math.hypot(along_x, along_y)
+    element.angle = element.a1 = element.a2 = math.atan2(along_y, along_x)
     element.compile_kinematic_matrix()
     element.compile_constitutive_matrix(initial=True)
     element.compile_stiffness_matrix()
+    return element.stiffness_matrix

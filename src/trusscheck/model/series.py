@@ -67,6 +67,13 @@ class Series:
         free = replace(self, symbols=family.symbols, lets=lets, size_conditions=own, angles=angles)
         return free.trimmed()
 
+    @cached_property
+    def without_bars(self) -> "Series":
+        """Quicker to build where only the joints and the loads matter. A measured bar keeps all."""
+        if isinstance(self.measure, str) and self.family.measures[self.measure].kind == "bar":
+            return self
+        return replace(self, family=replace(self.family, bars=()))
+
     def trimmed(self) -> "Series":
         """Without the `let` entries that neither the truss nor a condition uses."""
         used = [name for c in self.count_conditions + self.size_conditions for name in c.names]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, Any
@@ -163,14 +163,6 @@ def _value(series: Series, point: Point, sizes: Sizes, factor: Number) -> float 
         return None
 
 
-@lru_cache(maxsize=64)
-def _without_bars(series: Series) -> Series:
-    """An outline needs none, unless one is measured."""
-    if series.family.measures[str(series.measure)].kind == "bar":
-        return series
-    return replace(series, family=replace(series.family, bars=()))
-
-
 @lru_cache(maxsize=512)
 def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Gap:
     """The span, the height and the total load, in the free sizes. Other symbols are 1."""
@@ -179,7 +171,7 @@ def _outline(series: Series, point: Point) -> tuple[Number, Number, Number] | Ga
     try:
         if not series.covers(point):
             return ABSENT
-        case = _without_bars(series).case(point, ones)
+        case = series.without_bars.case(point, ones)
     except InputError as error:
         return Gap(ABSENT.kind, error)
     total = sum(map(length, case.forces.values()), fmpq(0))
