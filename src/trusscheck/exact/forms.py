@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from math import gcd, lcm, prod
 from typing import NamedTuple
@@ -58,12 +58,7 @@ class ClosedForm:
 
     def value(self, at: Sequence[Number]) -> Sample:
         """At whole indices, or at indices in counters that keep within one part."""
-        at = [fmpq(index) if isinstance(index, int) else index for index in at]
-        first: list[fmpq] = [expand(index)[NO_ROOTS, ()] for index in at]
-        cell, value = self.part_at(tuple(map(int, first)))
-        if any(map(generators, at)):
-            _require_within(cell, at)
-        return value if isinstance(value, Gap) else value_at(value, self.series, at)
+        return _value(self, tuple(fmpq(x) if isinstance(x, int) else x for x in at))
 
     def cells(self, gap: Gap) -> list[Cell]:
         return [cell for cell, value in self.parts if isinstance(value, Gap) and value == gap]
@@ -88,6 +83,15 @@ class ClosedForm:
     def has_pattern(self) -> bool:
         """Whether it gives values at more than a few single counts."""
         return bool(self.branches and (self.branches[0].cells[0].steps or not self.series.indices))
+
+
+@lru_cache(maxsize=1024)  # the claims on one truss ask for the same few
+def _value(form: ClosedForm, at: tuple[Number, ...]) -> Sample:
+    first: list[fmpq] = [expand(index)[NO_ROOTS, ()] for index in at]
+    cell, value = form.part_at(tuple(map(int, first)))
+    if any(map(generators, at)):
+        _require_within(cell, at)
+    return value if isinstance(value, Gap) else value_at(value, form.series, at)
 
 
 def value_at(value: Number, series: Series, at: Sequence[Number]) -> Number:

@@ -3,6 +3,8 @@
 import contextlib
 import io
 import math
+import operator
+from functools import cache
 
 from Pynite import FEModel3D
 
@@ -23,10 +25,13 @@ def solve(structure: Structure) -> list[tuple[float, ...]]:
             model.def_support_spring(str(joint), f"R{axis}", 1.0)
         for axis, force in zip(axes, structure.loads[joint], strict=True):
             model.add_node_load(str(joint), f"F{axis}", force)
+    rotations: dict[tuple[float, ...], object] = {}
     # Springs, because PyNite splits and joins a member at any node that lies on it.
     for number, (start, end, stiffness) in enumerate(structure.bars):
-        length = math.dist(structure.joints[start], structure.joints[end])
-        model.add_spring(f"S{number}", str(start), str(end), stiffness / length)
+        span = tuple(map(operator.sub, structure.joints[end], structure.joints[start]))
+        name = model.add_spring(f"S{number}", str(start), str(end), stiffness / math.hypot(*span))
+        # PyNite spends most of its time on a spring's rotation, which like bars can share.
+        model.springs[name].T = rotations.setdefault(span, cache(model.springs[name].T))
     with contextlib.redirect_stdout(io.StringIO()):  # it prints its complaints
         model.analyze_linear(check_stability=False, sparse=len(structure.joints) > 60)
     nodes = (model.nodes[str(joint)] for joint in range(len(structure.joints)))

@@ -48,7 +48,7 @@ class Region(NamedTuple):
     bounds: tuple[Affine | None, ...]  # None for no end
     symbols: Names
     special: list[Number]  # gathers what may be zero or negative at some sizes, where it must not
-    known: dict[Any, Any]  # remembers `number` and `signs`
+    known: dict[Any, Any]  # remembers `number`, `at` and `signs`
 
     def running(self, variable: int, length: Affine) -> "Region":
         bounds = (*self.bounds[:variable], length - 1, *self.bounds[variable + 1 :])
@@ -75,8 +75,11 @@ class Region(NamedTuple):
 
     def at(self, value: Number, step: Affine) -> Number:
         """A piece's value at one of its steps."""
-        is_same = not depends_on(value, VARIABLES[STEP]) or step == ALONG
-        return value if is_same else put(value, VARIABLES[STEP], self.number(step))
+        if step == ALONG or not depends_on(value, VARIABLES[STEP]):
+            return value
+        if (value, step) not in self.known:
+            self.known[value, step] = put(value, VARIABLES[STEP], self.number(step))
+        return self.known[value, step]
 
     def signs(self, value: Number) -> frozenset[int]:
         """All the signs that the value may have, at any positive sizes."""

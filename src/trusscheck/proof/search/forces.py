@@ -1,6 +1,7 @@
 """Solve for the forces: on each run a polynomial with unknown coefficients, or else a fraction."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from trusscheck.algebra.rewriting import (
     leading_coefficient,
     partial_fractions,
 )
+from trusscheck.algebra.rings import Ring
 from trusscheck.algebra.sums import summed
 from trusscheck.algebra.surd import Number, Surd, from_roots, product, shared_factor, symbol, unique
 from trusscheck.exact.elimination import Echelon, Sparse, determinant
@@ -67,7 +69,7 @@ class Equations:
     def stresses(self) -> list[Column]:
         found = []
         for solution in self._echelon.null_space():
-            scale = _count_divisor(1 / common_denominator([*solution.values()]))
+            scale = common_denominator([*solution.values()])
             found.append(self._column({key: x * scale for key, x in solution.items()}, 1 / scale))
         return found
 
@@ -75,7 +77,7 @@ class Equations:
         """None if some load has no forces of this shape."""
         found = {}
         for name, load in self._loads.items():
-            if (solved := self._echelon.scaled_solution(load, _count_divisor)) is None:
+            if (solved := self._echelon.scaled_solution(load)) is None:
                 return None
             found[name] = self._column(solved[0], self._units[name] / solved[1])
         return found
@@ -172,15 +174,14 @@ class Equations:
         return total
 
 
-def _count_divisor(value: Number) -> Number:
-    """The part of a value's denominator that depends on the counts alone."""
-    return product(f**power for f, power in factors(denominator(value))[1] if is_count(f))
-
-
 def size_of(value: Number) -> Number:
     """The factor of a value that is best divided out: its sizes and its constant denominator."""
-    if not isinstance(value, Surd):
-        return fmpq(1)
+    return _size_of(value, value.den.context()) if isinstance(value, Surd) else fmpq(1)
+
+
+@lru_cache(maxsize=1024)
+def _size_of(value: Surd, _: Ring) -> Number:
+    """The ring is part of the key, so that the size stays in it."""
     above = (f**p for f, p in factors(shared_factor(value))[1] if not is_count(f))
     below = (f**-p for f, p in factors(denominator(value))[1])
     roots = [from_roots(value.roots)] if len(value.parts) == 1 else []

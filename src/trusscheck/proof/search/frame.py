@@ -102,7 +102,7 @@ class Frame:
     loose: list[Member]  # those that no rule with a range makes, such as the unit force
     symbols: dict[str, Number]
     scales: Vector = ()  # by which every vector has been multiplied, axis by axis
-    numbers: dict[Affine, Number] = field(default_factory=dict)  # remembers `number`
+    known: dict[object, Number] = field(default_factory=dict)  # remembers `number` and `at`
 
     @property
     def lines(self) -> list[Line]:
@@ -130,15 +130,17 @@ class Frame:
         return replace(self, loose=[*self.loose, *loose])
 
     def number(self, value: Affine) -> Number:
-        if value not in self.numbers:
-            self.numbers[value] = value.value([self.symbols[name] for name in VARIABLES])
-        return self.numbers[value]
+        if value not in self.known:
+            self.known[value] = value.value([self.symbols[name] for name in VARIABLES])
+        return self.known[value]
 
     def at(self, value: Number, step: Affine) -> Number:
         """A run's value at one of its steps."""
-        if not depends_on(value, VARIABLES[STEP]) or step == ALONG:
+        if step == ALONG or not depends_on(value, VARIABLES[STEP]):
             return value
-        return put(value, VARIABLES[STEP], self.number(step))
+        if (key := (value, step)) not in self.known:
+            self.known[key] = put(value, VARIABLES[STEP], self.number(step))
+        return self.known[key]
 
     def vector_at(self, vector: Vector, step: Affine) -> Vector:
         if Surd not in map(type, vector):
