@@ -104,3 +104,17 @@ def test_a_formula_in_mixed_functions_of_an_angle_is_decided():
     text = "P a(A/tan(t)^2 + n tan(t) + n/(cos(t)*sin(t)^2))/(2EF)"
     let = {"b": "a tan(t)", "A": "n(2n^2+1)/3"}
     assert check(text, symbols=["t"], let=let).verdict == "match"
+
+
+ACUTE_ONLY = "-P n a sqrt(1 - sin(t)^2)/(2b cos(t))"
+
+
+@pytest.mark.parametrize(
+    "bound", ["t < 90.01°", "t < pi/2 + 1/n", "t < n*pi/9", "cos(t) > -1/2", "t < u and u < pi"]
+)
+def test_a_bound_that_admits_an_obtuse_angle_is_not_taken_for_acute(bound):
+    assert chord(ACUTE_ONLY, symbols=["t", "u"], condition=bound).verdict != "match"
+
+
+def test_an_angle_that_only_the_formula_names_is_acute_too():
+    assert chord(ACUTE_ONLY, symbols=["t"]).proved

@@ -258,3 +258,14 @@ def test_dividing_cells_settles_a_linear_condition_and_loses_no_count(constant, 
         assert [holds for cell, holds in settled if (n, m) in cell] == [
             constant + p * n + q * m >= 0
         ]
+
+
+@pytest.mark.parametrize("limit", ['limit = "200P"', 'limit = "P/2"\ntimes = "1/n"'])
+def test_a_fit_neither_confirms_nor_refutes_a_limit(limit):
+    """The load stops at joint 200, far past the counts that a fit sees."""
+    near = '{ joint = "L[i]", force = [0, "-P"], for = "i = 1..n", if = "i*i < 40001" }'
+    pratt(("[loads]", f"[loads]\nnear = [{near}]"))
+    claim = '[[claims]]\nid = "x"\nmodel = "truss.toml"\nload = "near"\nmeasure = "reaction"\n'
+    claim += limit
+    (result,) = trusscheck.run_audit(write("c.toml", claim)).results
+    assert (result.verdict, result.reason[:16]) == ("undecided", "by a fitted form")

@@ -154,3 +154,8 @@ def test_a_sum_hides_no_late_error(error, first):
 
 def test_a_sum_that_runs_backwards_only_late_is_no_match():
     assert chord("-P n a/(2b) + P(sum(1, i = n..60) + n - 61)").verdict == "undecided"
+
+
+def test_two_ranges_in_one_sum_are_refused_with_the_remedy():
+    with pytest.raises(InputError, match="one sum inside another"):
+        chord("Sum(i*j, (i, 1, j), (j, 1, n))")

@@ -130,6 +130,10 @@ def _read(table: ClaimTable, file: str, source: SourceTable, families: Families)
     setting = read_setting(
         table, families, measure=fact, symbols=table.symbols, condition=table.condition
     )
+    if table.symbols:
+        typed = [(key, text) for key in FORMULA_KEYS if (text := getattr(table, key)) is not None]
+        typed += [(key, text) for key in LIST_KEYS for text in getattr(table, key) or ()]
+        setting = setting.with_angles_in([Formula.read(*own, setting).tree for own in typed])
     with located("mechanisms"):
         rule = (
             None if table.mechanisms is None else parse_condition(table.mechanisms, setting.names)

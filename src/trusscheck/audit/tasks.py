@@ -108,6 +108,8 @@ def _with_proof(outcome: Outcome, claim: Claim) -> Outcome:
     is_growth = claim.kind in ("limit", "exceeds")
     for series in (claim.series, *claim.rivals):
         if not (found := known(series.generic if is_growth else series)).proof:
+            if is_growth and outcome.verdict is not Verdict.MECHANISM:
+                raise _only_fitted(outcome, found.why_unproved)
             return replace(outcome, proof=found.proof_text)
         if is_growth and not growth.is_proved(series):
             return replace(outcome, proof=known(series.asking(Fact.RIGIDITY)).proof_text)
@@ -118,7 +120,15 @@ def _with_proof(outcome: Outcome, claim: Claim) -> Outcome:
     ):
         return replace(outcome, proof="not proved: its sums do not cancel those of the proved form")
     subject = "it is" if outcome.verdict is Verdict.MATCH else "the right answer is"
+    if outcome.verdict is Verdict.MATCH and claim.table.condition:
+        subject = "where its `if` holds, it equals the form that is"
     return replace(outcome, proved=True, proof=f"{subject} {found.proof_text}")
+
+
+def _only_fitted(outcome: Outcome, why: str) -> Undecided:
+    """No count that was solved can confirm or refute what is said of ever larger counts."""
+    seems = "it holds" if outcome.verdict is Verdict.MATCH else outcome.reason
+    return Undecided(f"by a fitted form {seems}, but only a proof reaches all large counts: {why}")
 
 
 def _refuse_if_misread(claim: Claim, options: Options) -> None:

@@ -1,7 +1,7 @@
 """Set a question up: choose a load and a measure of a family, and read `let` and `if`."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from trusscheck.errors import InputError, closest, located, unknown
 from trusscheck.model.angles import RIGHT_ANGLE, angles_in
@@ -29,6 +29,17 @@ class Setting:
         """The entries that neither the truss, a condition nor the `used` names need."""
         needed = self.lets.reach(used).union(self.series.lets.trees)
         return [entry for entry in self.texts if entry not in needed]
+
+    def with_angles_in(self, trees: Sequence[Node]) -> "Setting":
+        """A symbol of the claim's own may be an angle in its formulas and nowhere else."""
+        series, family = self.series, self.series.family
+        used = self.lets.only(name for tree in trees for name in tree.names).trees.values()
+        found = angles_in([*trees, *used], series.symbols, self.lets, series.size_conditions, {})
+        placed = {*family.symbols, *(angle.name for angle in series.angles)}
+        new = [angle for angle in found if angle.name not in placed]
+        radians = [angle.name for angle in new if angle.quadrants]
+        _refuse_plain_limits(family, series.size_conditions, radians)
+        return replace(self, series=replace(series, angles=(*series.angles, *new))) if new else self
 
     def names_nothing(self, entry: str) -> str:
         family = self.series.family

@@ -36,6 +36,8 @@ def _of_call(text: str, start: int) -> Parts | None:
     *commas, closing = _separators(text, start)
     if not commas or closing == len(text):
         return None
+    if len(commas) > 1:
+        raise InputError("a sum takes one range; for two, put one sum inside another")
     term, at = (start, commas[-1]), commas[-1] + 1
     if maple := re.compile(rf"{_VARIABLE}=(.+?)\.\.(.+)", re.DOTALL).fullmatch(text, at, closing):
         return Parts(maple.span(1), maple.span(2), maple.span(3), term, closing + 1)
