@@ -1,12 +1,12 @@
 """Sparse Gaussian elimination over exact numbers or balls."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.rewriting import denominator, is_polynomial
+from trusscheck.algebra.rewriting import is_polynomial
 from trusscheck.algebra.surd import Intractable, Number, Surd, product
 from trusscheck.limits import check_time
 
@@ -74,8 +74,13 @@ class Echelon:
         """One solution of a consistent system: the one whose free unknowns are zero."""
         return self._substitute(self._reduced(right), {})
 
-    def scaled_solution(self, right: Mapping[int, Number]) -> tuple[Sparse, Number] | None:
-        """A solution's numerators and their common denominator. None if there is no solution."""
+    def scaled_solution(
+        self, right: Mapping[int, Number], scale_for: Callable[[Number], Number]
+    ) -> tuple[Sparse, Number] | None:
+        """A multiple of a solution, and that multiple. None if the system has no solution.
+
+        Fractions are slow to add, so whenever one turns up, all is multiplied by `scale_for` of it.
+        """
         reduced, used = self._reduced(right), {row for row, _, _ in self._pivots}
         if any(value and row not in used for row, value in reduced.items()):
             return None
@@ -85,7 +90,7 @@ class Echelon:
         for source, pivot, inverse in reversed(self._pivots):
             if rest := self._rest(source, reduced.get(source, 0) * scale, known):
                 known[pivot] = rest * inverse
-                if not is_polynomial(known[pivot]) and (more := denominator(known[pivot])) != 1:
+                if not is_polynomial(known[pivot]) and (more := scale_for(known[pivot])) != 1:
                     known, scale = {column: x * more for column, x in known.items()}, scale * more
         return known, scale
 

@@ -69,7 +69,7 @@ class Equations:
     def stresses(self) -> list[Column]:
         found = []
         for solution in self._echelon.null_space():
-            scale = common_denominator([*solution.values()])
+            scale = self._divisor(1 / common_denominator([*solution.values()]))
             found.append(self._column({key: x * scale for key, x in solution.items()}, 1 / scale))
         return found
 
@@ -77,10 +77,16 @@ class Equations:
         """None if some load has no forces of this shape."""
         found = {}
         for name, load in self._loads.items():
-            if (solved := self._echelon.scaled_solution(load)) is None:
+            if (solved := self._echelon.scaled_solution(load, self._divisor)) is None:
                 return None
             found[name] = self._column(solved[0], self._units[name] / solved[1])
         return found
+
+    def _divisor(self, value: Number) -> Number:
+        """The part of a value's denominator that is best taken out of its whole column."""
+        # Under a sloping chord each bar has a divisor of its own, and their product is huge.
+        below = factors(denominator(value))[1]
+        return product(f**power for f, power in below if is_count(f) or not self._is_sloping)
 
     def _column(self, solution: Sparse, unit: Number) -> Column:
         forces: dict[Member, Number] = {}
