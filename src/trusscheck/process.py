@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 from pathlib import Path
+from types import ModuleType
 
 ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -12,10 +13,18 @@ ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 def own_process() -> None:
     for name in ONE_THREAD:  # the matrices are small, and threads only get in each other's way
         os.environ.setdefault(name, "1")
-    gc.set_threshold(100_000)  # exact arithmetic makes many objects, and hardly any cycles
+    gc.set_threshold(1_000_000)  # exact arithmetic makes many objects, and hardly any cycles
     atexit.register(gc.freeze)  # there is no need to look for cycles among them on the way out
-    # anaStruct goes without its plots if this import fails, and then it does not load pyplot.
+    _spare_the_solvers_pyplot()
+
+
+def _spare_the_solvers_pyplot() -> None:
+    """Both solvers import pyplot, which takes longer than most claims, for parts that go unused."""
+    # anaStruct does without its plots if this import fails.
     sys.modules.setdefault("anastruct.fem.plotter.mpl", None)  # type: ignore[arg-type]
+    walls = ModuleType("Pynite.ShearWall")
+    vars(walls)["ShearWall"] = None
+    sys.modules.setdefault(walls.__name__, walls)
 
 
 def can_fork() -> bool:

@@ -32,8 +32,11 @@ def weak_sign(value: Number) -> int:
     """1 if the value is plainly never negative, -1 if never positive, 0 if neither is plain."""
     if not isinstance(value, Surd):
         return 1 if value >= 0 else -1 if value < 0 else 0
-    signs = {evident_sign(poly) for poly in value.parts.values()}
-    found = signs.pop() * evident_sign(value.den) if len(signs) == 1 else 0
+    if value.poly is not None:
+        found = evident_sign(value.poly)
+    else:
+        signs = {evident_sign(poly) for poly in value.parts.values()}
+        found = signs.pop() * evident_sign(value.den) if len(signs) == 1 else 0
     return weak_sign(enclose(value)) if not found and is_constant(value) else found
 
 

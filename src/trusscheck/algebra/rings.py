@@ -136,6 +136,4 @@ def evident_sign(poly: Poly) -> int:
         ]
     elif _counter_bounds(poly.context()):
         values = [end for ends in extremes(poly).values() for end in ends]
-    if all(value >= 0 for value in values):
-        return 1
-    return -1 if all(value <= 0 for value in values) else 0
+    return 1 if min(values, default=0) >= 0 else -1 if max(values) <= 0 else 0

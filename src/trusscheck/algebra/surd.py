@@ -17,6 +17,7 @@ from trusscheck.algebra.rings import (
     Poly,
     Ring,
     angle_of,
+    names_of,
     one_of,
     plain_name,
     ring_of,
@@ -324,6 +325,9 @@ def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
     if not isinstance(value, Surd):
         return arb(value)
 
+    given = sizes or {}
+    is_rational = all(type(given.get(plain_name(name))) is fmpq for name in value.names)
+
     def generator(name: str) -> arb:
         if name == PI:
             return arb.pi()
@@ -336,6 +340,8 @@ def enclose(value: Number, sizes: Mapping[str, Number] | None = None) -> arb:
     def evaluate(poly: Poly) -> arb:
         if poly.is_one():
             return arb(1)
+        if is_rational and (names := names_of(poly.context())):  # FLINT then does it in one call
+            return arb(poly(*(given[plain_name(x)] if x in value.names else _ZERO for x in names)))
         balls = {name: generator(name) for name in used_names(poly)}
         terms = (product((balls[n] ** p for n, p in powers), c) for powers, c in terms_of(poly))
         return sum(terms, arb(0))

@@ -111,7 +111,7 @@ def _proof_text(proof: Proof) -> str:
     series = proof.series
     counts = f"every {' and '.join(series.indices)}" if series.indices else "this truss"
     if any(case.kind is Kind.OPEN for case, _ in proof.cases):
-        counts += " to which it applies" + "," * bool(series.symbols)
+        counts += " in its range"
     sizes = "sizes in general" if proof.special else "all sizes"
     return f"proved for {counts}{f' at {sizes}' * bool(series.symbols)} by a checked certificate"
 
