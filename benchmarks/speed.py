@@ -30,6 +30,7 @@ TREFOIL = {"load": "lower", "measure": "deflection"}
 REINDEXED = {"let": {"n": "2k-1"}, "indices": ["k"]}
 # The counts that a fit of this closed form is made and confirmed on.
 FITTED = [2 * k - 1 for k in (*range(1, 25), 61)]
+TURNS = 5
 RECIPE_TERMS = 14  # a recurrence of order seven needs this many
 a, h = sympy.symbols("a h", positive=True)
 
@@ -43,6 +44,12 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turn(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float]:
+    """The best time of each. They take turns, since a machine's speed drifts."""
+    firsts, seconds = zip(*((first(), second()) for _ in range(TURNS)), strict=True)
+    return min(firsts), min(seconds)
 
 
 def trefoil(n: int) -> tuple[list[tuple[int, int]], list[tuple[int, int]], list[int], int]:
@@ -119,18 +126,17 @@ def forget() -> None:
                 function.cache_clear()
 
 
-def audits(folder: Path, *flags: str) -> tuple[float, float]:
+def audits(folder: Path) -> tuple[float, float]:
     """The time that the first release takes over its own claim files, and that this one takes."""
     files = sorted(map(str, (folder / "formulas").glob("*.toml")))
-    command = [sys.executable, "-m", "trusscheck", "audit", *files, "--json", *flags]
+    command = [sys.executable, "-m", "trusscheck", "audit", *files, "--json"]
 
     def audit(root: Path) -> float:
         compileall.compile_dir(root / "src", quiet=1)
         paths = {**os.environ, "PYTHONPATH": str(root / "src")}
         return seconds(lambda: subprocess.run(command, check=True, capture_output=True, env=paths))
 
-    pairs = [(audit(folder), audit(ROOT)) for _ in range(3)]
-    return min(old for old, _ in pairs), min(new for _, new in pairs)
+    return in_turn(lambda: audit(folder), lambda: audit(ROOT))
 
 
 def unpack_first_release(folder: Path) -> None:
@@ -168,7 +174,7 @@ class Row(NamedTuple):
         measured = f"{self.first:.3g} {self.unit} / {self.second:.3g} {self.unit}"
         wanted = f"≥ {self.least}" if self.least else f"≤ {self.most}"
         wanted += "" if self.is_met else " (missed)"
-        return f"| {self.name} | {measured} | {self.first / self.second:,.1f} | {wanted} |"
+        return f"| {self.name} | {measured} | {self.first / self.second:,.2f} | {wanted} |"
 
 
 def comparisons() -> Iterator[Row]:
@@ -176,7 +182,7 @@ def comparisons() -> Iterator[Row]:
         unpack_first_release(Path(folder))
         yield Row(f"Audit by {FIRST_RELEASE} / audit with proofs", *audits(Path(folder)), least=2)
     name = f"`DomainMatrix.rref` on {len(FITTED)} trusses / derive"
-    yield Row(name, sparse_rref(FITTED), seconds(derive, 9), least=30)
+    yield Row(name, *in_turn(lambda: sparse_rref(FITTED), lambda: seconds(derive, 5)), least=30)
     yield Row("The papers' recipe / derive", seconds(papers_recipe), seconds(derive, 9), least=500)
     large, small = numeric_solve(10_001), numeric_solve(1_001)
     yield Row("Time of n = 10,001 / n = 1,001", seconds(large, 3), seconds(small, 3), most=15)
