@@ -1,6 +1,7 @@
 """Hold a proved formula against direct solves, at counts up to several hundred."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -9,18 +10,22 @@ from late_families import LateFamily, Point, late_family
 from random_families import as_toml
 
 import trusscheck
-from trusscheck.limits import CLAIM_SECONDS, time_limit
+from trusscheck.exact.samples import MECHANISM, Gap
+from trusscheck.limits import time_limit
 from trusscheck.model.family import load_family
 from trusscheck.model.setting import set_up
 from trusscheck.notation.approximation import approximate
 from trusscheck.notation.grammar import parse, parse_condition
 from trusscheck.notation.names import Vocabulary
-from trusscheck.notation.printing import as_python
-from trusscheck.study.certifying import proved_result
+from trusscheck.notation.writing import written
+from trusscheck.study.knowledge import Knowledge, attempt_proof
 
-OUTCOMES = ("proved", "always a mechanism", "not proved", "false proof")
+Prediction = Callable[[dict], object]  # from counts and sizes to a value, "mechanism" or "no truss"
+
+OUTCOMES = ("proved", "not proved", "false proof")
 SIZES = {"a": 3, "h": 4, "P": 2, "EF": 7}
 FILED = 10  # one proof in so many is also written as a file, read back and checked again
+SECONDS = 40  # the time limit, a third of the usual one
 FARTHEST = 400
 MOST_MASSES = 60  # a Dunkerley sum takes one solve for each
 
@@ -57,42 +62,51 @@ def _points(random: Random, family: LateFamily) -> list[Point]:
     return sorted(point for point in {*near, *drawn} if 0 < point[0] <= reach + 1)
 
 
-def _result(model: Path, family: LateFamily, *, through_file: bool) -> tuple[str, str, str | None]:
-    """The formula, the counts that it is proved for, and the mechanisms."""
-    if through_file:
-        found = trusscheck.prove(model, let=family.let, indices=family.indices)
-        return found.formula, found.condition, found.mechanisms
+def _from_form(model: Path, family: LateFamily) -> Prediction:
     series = set_up(load_family(model), None, None, let=family.let, indices=family.indices).series
-    with time_limit(CLAIM_SECONDS):
-        formula, condition, mechanisms = proved_result(series)
-    return as_python(formula), condition, mechanisms
+    with time_limit(SECONDS):
+        if not isinstance(found := attempt_proof(series), Knowledge):
+            raise found
+
+    def predict(values: dict) -> object:
+        value = found.form.part_at(tuple(values[index] for index in series.indices)).value
+        if isinstance(value, Gap):
+            return "mechanism" if value == MECHANISM else "no truss"
+        return approximate(written(value), values)
+
+    return predict
+
+
+def _from_file(model: Path, family: LateFamily) -> Prediction:
+    """By the certificate's own text."""
+    found = trusscheck.prove(model, let=family.let, indices=family.indices, time_limit=SECONDS)
+    names = Vocabulary().plus_counts(family.indices or family.tables["counts"]).plus(SIZES)
+
+    def predict(values: dict) -> object:
+        if found.mechanisms and approximate(parse_condition(found.mechanisms, names), values):
+            return "mechanism"
+        is_covered = approximate(parse_condition(found.condition, names), values)
+        return approximate(parse(found.formula, names), values) if is_covered else "no truss"
+
+    return predict
 
 
 def _outcome(
     model: Path, family: LateFamily, points: list[Point], *, through_file: bool
 ) -> tuple[str, int, str]:
-    indices = family.indices or family.tables["counts"]
     try:
-        formula, condition, mechanisms = _result(model, family, through_file=through_file)
+        predict = (_from_file if through_file else _from_form)(model, family)
     except trusscheck.Mechanism:
-        return "always a mechanism", 0, ""
+        predict = _from_form(model, family)  # a truss that is never rigid has no formula to file
     except (trusscheck.Undecided, trusscheck.Rejected, trusscheck.InputError) as error:
         return "not proved", 0, str(error)
-    names = Vocabulary().plus_counts(indices).plus(SIZES)
     sizes = {name: size for name, size in SIZES.items() if name not in family.let}
     for point in points:
-        values = {**sizes, **dict(zip(indices, point, strict=True))}
-        said: object = "no truss"
-        if mechanisms and approximate(parse_condition(mechanisms, names), values):
-            said = "mechanism"
-        elif approximate(parse_condition(condition, names), values):
-            said = approximate(parse(formula, names), values)
-        if not _agree(said, solved := _solved(model, {**family.let, **values})):
-            return (
-                "false proof" if said != "no truss" else "not proved",
-                len(points),
-                f"at {point}, proved {said} but solved {solved}",
-            )
+        values = sizes | dict(zip(family.indices or family.tables["counts"], point, strict=True))
+        if not _agree(said := predict(values), solved := _solved(model, family.let | values)):
+            # A proof that leaves a count out says nothing false of it, but is incomplete.
+            outcome = "not proved" if said == "no truss" else "false proof"
+            return outcome, len(points), f"at {point}, proved {said} but solved {solved}"
     return "proved", len(points), ""
 
 

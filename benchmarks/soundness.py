@@ -95,10 +95,10 @@ def main() -> int:
 
 def _proofs(given: argparse.Namespace) -> bool:
     found = []
-    with Pool(given.jobs, maxtasksperchild=100) as pool:
+    with Pool(given.jobs, maxtasksperchild=25) as pool:
         for trial in pool.imap_unordered(partial(proof_trial, given.seed), range(given.proofs)):
             found.append(trial)
-            if trial.outcome in PROOF_OUTCOMES[2:]:
+            if trial.outcome in PROOF_OUTCOMES[1:]:
                 print(f"{trial.outcome} {trial.text}", file=sys.stderr, flush=True)
     columns = (*PROOF_OUTCOMES, "direct solves")
     print(f"| Change through | {' | '.join(columns)} |\n|{' --- |' * (len(columns) + 1)}")

@@ -22,14 +22,14 @@ from trusscheck.notation.writing import free_letter, written
 from trusscheck.proof.certificate import MASS, ONE, STEP, VARIABLES, Affine, Piece, Sheet
 from trusscheck.proof.verifying import Certificate, verified
 from trusscheck.study.derivation import derivation, whole_formula
-from trusscheck.study.knowledge import counters_in_indices, known
+from trusscheck.study.knowledge import Knowledge, attempt_proof, counters_in_indices, known
 
 
 def proved_result(series: Series) -> tuple[Node, str, str | None]:
     """The whole formula, the condition under which it is proved, and that of the mechanisms."""
-    found = known(series)
-    if found.proof is None or found.form is None:
-        raise Undecided(found.proof_text)
+    if not isinstance(found := attempt_proof(series), Knowledge):
+        raise Undecided(f"not proved: {found}")
+    assert found.form is not None
     derived, form = derivation(series), found.form
     valued = [cell for branch in form.branches for cell in branch.cells]
     formula, rule = whole_formula(form, valued), rule_for(form, valued)

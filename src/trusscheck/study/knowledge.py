@@ -42,11 +42,15 @@ class Knowledge:
 
 
 def known(series: Series) -> Knowledge:
-    """Claims on one series share a proof, unless only their own `if` allows one."""
-    for own in dict.fromkeys([series.whole, series]):
-        if isinstance(found := _proved(own), Knowledge):
-            return found
+    if isinstance(found := attempt_proof(series), Knowledge):
+        return found
     return _fitted(series.whole, str(found), found.counts)
+
+
+def attempt_proof(series: Series) -> Knowledge | Unproved:
+    """Claims on one series share a proof, unless only their own `if` allows one."""
+    found = _proved(series.whole)
+    return found if isinstance(found, Knowledge) else _proved(series)
 
 
 @lru_cache(maxsize=4096)
