@@ -17,7 +17,7 @@ from trusscheck.model.setting import set_up
 from trusscheck.notation.approximation import approximate
 from trusscheck.notation.grammar import parse, parse_condition
 from trusscheck.notation.names import Vocabulary
-from trusscheck.notation.writing import written
+from trusscheck.notation.writing import with_named_sums, written
 from trusscheck.study.knowledge import Knowledge, attempt_proof
 
 Prediction = Callable[[dict], object]  # from counts and sizes to a value, "mechanism" or "no truss"
@@ -72,7 +72,9 @@ def _from_form(model: Path, family: LateFamily) -> Prediction:
         value = found.form.part_at(tuple(values[index] for index in series.indices)).value
         if isinstance(value, Gap):
             return "mechanism" if value == MECHANISM else "no truss"
-        return approximate(written(value), values)
+        sums = {}
+        plain = with_named_sums(value, sums, series.letters)
+        return approximate(written(plain, {name: node for node, name in sums.items()}), values)
 
     return predict
 
