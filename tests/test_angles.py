@@ -110,10 +110,34 @@ ACUTE_ONLY = "-P n a sqrt(1 - sin(t)^2)/(2b cos(t))"
 
 
 @pytest.mark.parametrize(
-    "bound", ["t < 90.01°", "t < pi/2 + 1/n", "t < n*pi/9", "cos(t) > -1/2", "t < u and u < pi"]
+    "bound",
+    [
+        "t < 90.01°",
+        "t < pi/2 + 1/n",
+        "t < n*pi/9",
+        "cos(t) > -1/2",
+        "t < u and u < pi",
+        "n > 1 or t > 100°",
+        "t < 80° or (a > 100 and t > 100°)",
+    ],
 )
 def test_a_bound_that_admits_an_obtuse_angle_is_not_taken_for_acute(bound):
     assert chord(ACUTE_ONLY, symbols=["t", "u"], condition=bound).verdict != "match"
+
+
+@pytest.mark.parametrize("bound", ["t > 100° or a > 100", "t > 120° - a*pi/1800"])
+def test_a_bound_that_admits_an_acute_angle_at_large_sizes_is_not_taken_for_obtuse(bound):
+    assert chord(f"-({ACUTE_ONLY})", symbols=["t"], condition=bound).verdict != "match"
+
+
+def test_an_obtuse_range_is_stated():
+    result = chord(f"-({ACUTE_ONLY})", symbols=["t"], condition="t > 100°")
+    assert result.coverage.endswith("t is taken to be between 90° and 180°")
+
+
+def test_a_bound_on_a_number_of_degrees_sets_where_it_is_tried():
+    formula = "-P n a abs(cos(t°))/(2b cos(t°))"
+    assert chord(formula, symbols=["t"], condition="t < 170").verdict == "mismatch"
 
 
 def test_an_angle_that_only_the_formula_names_is_acute_too():

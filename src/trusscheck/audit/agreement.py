@@ -127,8 +127,8 @@ def agreement(scope: Scope, checked: dict[Point, Strength]) -> Agreement:
 def _with_angles(scope: Scope, found: Agreement) -> Agreement:
     series = scope.series
     named = series.lets.reach(name for test in series.size_conditions for name in test.names)
-    acute = (a.name for a in series.angles if a.quadrants == (0, 0) and a.name in named)
-    notes = (f"{name} is taken to be acute" for name in acute)
+    placed = (angle for angle in series.angles if angle.quadrants and angle.name in named)
+    notes = (f"{angle.name} is taken to be {angle.whereabouts}" for angle in placed)
     return replace(found, coverage="; ".join([found.coverage, *notes]))
 
 

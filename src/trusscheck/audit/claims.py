@@ -38,7 +38,7 @@ COMPANIONS = {
 }
 FORMULA_KEYS = ("formula", "value", "limit", "times", "coefficient_of")
 LIST_KEYS = ("terms", "recurrence", "speeds")
-CORRECTABLE = (*FORMULA_KEYS, *LIST_KEYS, "mechanisms", "order", "tolerance")
+CORRECTABLE = (*FORMULA_KEYS, *LIST_KEYS, "mechanisms", "order", "tolerance", "if")
 
 
 @dataclass(frozen=True)

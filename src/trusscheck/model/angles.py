@@ -3,7 +3,8 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import cycle, pairwise
 from random import Random
 
@@ -12,7 +13,9 @@ from trusscheck.notation.definitions import Definitions
 from trusscheck.notation.degrees import angle_terms, has_unit
 from trusscheck.notation.tree import COMPARISONS, TRIGONOMETRY, Node, number
 
-RIGHT_ANGLE = math.pi / 2
+Trial = Mapping[str, float]
+
+RIGHT_ANGLE, TURN, DEGREE = math.pi / 2, 2 * math.pi, math.pi / 180
 STEPS = 45  # angles tried in each quadrant
 STEP = RIGHT_ANGLE / STEPS
 GRID = frozenset((step + 0.5) * STEP for step in range(8 * STEPS))  # two turns
@@ -28,6 +31,12 @@ class Angle:
     name: str
     quadrants: tuple[int, int] | None  # the first and last, from 0; None for a number of degrees
     usual: tuple[float, float]  # where to draw it
+
+    @property
+    def whereabouts(self) -> str:
+        """To follow "t is"."""
+        first, last = self.quadrants or (0, 0)
+        return "acute" if last == 0 else f"between {90 * first}° and {90 * (last + 1)}°"
 
     def allows(self, value: float) -> bool:
         if self.quadrants is None:
@@ -48,14 +57,74 @@ def angles_in(
         if len(names := term.names.intersection(symbols)) != 1:
             continue
         (name,) = names
+        own = _conditions_on(name, conditions, lets)
         if any(node.op == "deg" or node == number(180) for node in term.walk()):
-            found[name] = Angle(name, None, (15, 72))
+            usual = _placed(_Bounds(name, own, lets, symbols, DEGREE), None).usual
+            low, high = (end / DEGREE for end in usual) if own else (15, 72)
+            found[name] = Angle(name, None, (low, high))
         elif name not in found and not has_unit(term):
-            own = _conditions_on(name, conditions, lets)
-            allowed = _allowed(name, own, lets, symbols)
-            ends = _ends(allowed, ranges.get(name), _last_bound(name, own, lets, symbols))
-            found[name] = _placed(name, allowed, ends)
+            found[name] = _placed(_Bounds(name, own, lets, symbols), ranges.get(name))
     return tuple(found[name] for name in sorted(found))
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    """The conditions on one angle, which are tried on a grid of its values."""
+
+    name: str
+    conditions: Sequence[Node]
+    lets: Definitions
+    symbols: Collection[str]
+    unit: float = 1.0  # of the symbol, in radians
+
+    @cached_property
+    def bare(self) -> "_Bounds":
+        """A condition on cos t repeats with every turn, so it is left out of these."""
+        kept = [c for c in self.conditions if _is_bare(self.name, self.lets.inline(c) or c)]
+        return replace(self, conditions=kept)
+
+    @cached_property
+    def others(self) -> frozenset[str]:
+        return self.lets.free(name for c in self.conditions for name in c.names) - {self.name}
+
+    def limits(self, relations: Collection[str]) -> list[float]:
+        """The constants that stand on one side of such a comparison, in radians."""
+        nodes = (node for c in self.conditions for node in (self.lets.inline(c) or c).walk())
+        found = []
+        for side in (side for node in nodes if node.op in relations for side in node.args):
+            with suppress(ArithmeticError):
+                found += [] if side.names else [float(approximate(side, {})) * self.unit]
+        return found
+
+    @cached_property
+    def edges(self) -> list[float]:
+        """Angles that the grid could miss, on each side of every limit and right angle."""
+        limits = [*self.limits(COMPARISONS), *(k * RIGHT_ANGLE for k in range(1, 4))]
+        return [x + gap for x in limits if 2 * HAIR < x < TURN - HAIR for gap in (-HAIR, HAIR)]
+
+    def trials(self) -> list[Trial]:
+        """Small, large and random values for the other names."""
+        sizes, random = sorted(self.others.intersection(self.symbols)), Random(0)
+        alike = (1e-9, 0.01, 1, 100, 1e9, *self.edges[:OTHER_VALUES])
+        trials = [dict.fromkeys(sizes, value) for value in alike]
+        trials += [{x: 4 ** random.uniform(-3, 3) for x in sizes} for _ in range(OTHER_VALUES)]
+        counts = [dict.fromkeys(self.others.difference(sizes), count) for count in COUNTS]
+        pairs = zip(trials if sizes else [{}] * len(COUNTS), cycle(counts))
+        return [{**own, **count} for own, count in pairs] if self.others else [{}]
+
+    def allowed(self, trials: Sequence[Trial]) -> list[float]:
+        """The angles, within two turns, at which the conditions hold in some trial."""
+        lets = self.lets.only(name for c in self.conditions for name in c.names)
+
+        def holds(angle: float, trial: Trial) -> bool:
+            try:
+                known = with_entries(lets.entries, {**trial, self.name: angle / self.unit})
+                return all(approximate(condition, known) for condition in self.conditions)
+            except ArithmeticError:
+                return False
+
+        angles = sorted({*GRID, *self.edges}) if self.conditions else []
+        return [angle for angle in angles if any(holds(angle, trial) for trial in trials)]
 
 
 def _conditions_on(name: str, conditions: Sequence[Node], lets: Definitions) -> list[Node]:
@@ -69,7 +138,7 @@ def _ends(
     allowed: list[float], drawn: tuple[Node, Node] | None, last_bound: float
 ) -> tuple[float, float]:
     """The smallest and the largest angle that the conditions and the ranges speak of."""
-    if allowed and allowed[-1] < 2 * math.pi:  # the conditions bound it on both sides
+    if allowed and allowed[-1] < TURN:  # the conditions bound it on both sides
         return allowed[0], allowed[-1]
     low, high = next(iter(allowed), 0), next((x for x in allowed if x in GRID), 0)
     if drawn:
@@ -80,19 +149,11 @@ def _ends(
     return low, max(high, last_bound)
 
 
-def _last_bound(
-    name: str, conditions: Sequence[Node], lets: Definitions, symbols: Collection[str]
-) -> float:
-    """Just past the last angle that is ruled out, as 120° is by `t < 60° or t > 120°`.
-
-    A condition on cos t repeats with every turn, so it sets no such bound.
-    """
-    bounding = [c for c in conditions if _is_bare(name, lets.inline(c) or c)]
-    allowed = _allowed(name, bounding, lets, symbols)
+def _last_bound(bounds: _Bounds, trials: Sequence[Trial]) -> float:
+    """Just past the last angle that is ruled out, as 120° is by `t < 60° or t > 120°`."""
+    allowed = bounds.bare.allowed(trials)
     starts = [now for before, now in pairwise([0.0, *allowed]) if now - before > 1.5 * STEP]
-    tests = (node for c in bounding for node in (lets.inline(c) or c).walk() if node.op == "!=")
-    holes = (side for test in tests for side in test.args if not side.names)
-    return max([0.0, *starts, *(float(approximate(hole, {})) + STEP / 2 for hole in holes)])
+    return max([0.0, *starts, *(hole + STEP / 2 for hole in bounds.bare.limits(["!="]))])
 
 
 def _is_bare(name: str, tree: Node) -> bool:
@@ -102,8 +163,14 @@ def _is_bare(name: str, tree: Node) -> bool:
     return tree.op not in TRIGONOMETRY and any(_is_bare(name, arg) for arg in tree.args)
 
 
-def _placed(name: str, allowed: list[float], ends: tuple[float, float]) -> Angle:
-    first, last = (int(end // RIGHT_ANGLE) for end in ends)
+def _placed(bounds: _Bounds, drawn: tuple[Node, Node] | None) -> Angle:
+    allowed = bounds.allowed(trials := bounds.trials())
+    ends = [*_ends(allowed, drawn, _last_bound(bounds, trials))]
+    # A bound that moves with a size or a count must be given room wherever it may go.
+    for trial in trials if bounds.bare.others else ():
+        if own := bounds.allowed([trial]):
+            ends += _ends(own, drawn, _last_bound(bounds, [trial]))
+    first, last = int(min(ends) // RIGHT_ANGLE), int(max(ends) // RIGHT_ANGLE)
     low, high = first * RIGHT_ANGLE + MARGINS[0], (last + 1) * RIGHT_ANGLE - MARGINS[1]
     inside = [value for value in allowed if first <= value // RIGHT_ANGLE <= last and value in GRID]
     if inside and len(inside) < STEPS * (last - first + 1):
@@ -111,48 +178,4 @@ def _placed(name: str, allowed: list[float], ends: tuple[float, float]) -> Angle
         spans_all = {value // RIGHT_ANGLE for value in middle} >= {first, last}
         inside = middle if spans_all else inside
         low, high = inside[0], max(inside[-1], inside[0] + 0.01)
-    return Angle(name, (first, last), (low, high))
-
-
-def _allowed(
-    name: str, conditions: Sequence[Node], lets: Definitions, symbols: Collection[str]
-) -> list[float]:
-    """The angles, within two turns, at which the conditions can be met."""
-    if not conditions:
-        return []
-    lets = lets.only(name for condition in conditions for name in condition.names)
-    others = lets.free(name for c in conditions for name in c.names) - {name}
-    sizes, counts = sorted(others.intersection(symbols)), others.difference(symbols)
-    edges, random = _edges(conditions, lets), Random(0)
-    trials = [dict.fromkeys(sizes, value) for value in (0.01, 1, 100, *edges[:OTHER_VALUES])]
-    trials += [{size: 4 ** random.uniform(-3, 3) for size in sizes} for _ in range(OTHER_VALUES)]
-    trials = [
-        {**trial, **dict.fromkeys(counts, count)}
-        for trial, count in zip(trials if sizes else [{}] * len(COUNTS), cycle(COUNTS))
-    ]
-
-    def holds(angle: float, trial: Mapping[str, float]) -> bool:
-        try:
-            known = with_entries(lets.entries, {**trial, name: angle})
-            return all(approximate(condition, known) for condition in conditions)
-        except ArithmeticError:
-            return False
-
-    trials = trials if others else [{}]
-    allowed = [x for x in sorted({*GRID, *edges}) if any(holds(x, trial) for trial in trials)]
-    # A bound that grows with a count, as in t < n°, admits a whole turn.
-    if counts and not sizes and not all(holds(max(GRID), trial) for trial in trials):
-        return [angle for angle in allowed if angle < 2 * math.pi]
-    return allowed
-
-
-def _edges(conditions: Sequence[Node], lets: Definitions) -> list[float]:
-    """Angles that the grid could miss, on each side of every named limit and right angle."""
-    trees = (lets.inline(condition) or condition for condition in conditions)
-    tests = (node for tree in trees for node in tree.walk() if node.op in COMPARISONS)
-    limits = []
-    for side in (side for test in tests for side in test.args if not side.names):
-        with suppress(ArithmeticError):
-            limits.append(float(approximate(side, {})))
-    limits += [quarter * RIGHT_ANGLE for quarter in range(1, 4)]
-    return [x + gap for x in limits if 2 * HAIR < x < 2 * math.pi - HAIR for gap in (-HAIR, HAIR)]
+    return Angle(bounds.name, (first, last), (low, high))

@@ -76,8 +76,10 @@ def _candidates(series: Series, tries: int) -> Iterator[Sizes]:
     # The usual range of an angle keeps away from the ends of its quadrants.
     for angle in series.angles:
         first, last = angle.quadrants or (0, -1)
-        for step in range(first * ANGLE_STEPS, (last + 1) * ANGLE_STEPS):
-            value = _short_decimal(round((step + 0.5) * RIGHT_ANGLE / ANGLE_STEPS, 3))
+        steps = range(first * ANGLE_STEPS, (last + 1) * ANGLE_STEPS)
+        spread = [(step + 0.5) * RIGHT_ANGLE / ANGLE_STEPS for step in steps]
+        starts = [quadrant * RIGHT_ANGLE + 0.001 for quadrant in range(first + 1, last + 1)]
+        for value in (_short_decimal(round(own, 3)) for own in spread + starts):
             yield {**{name: plainest(name) for name in series.symbols}, angle.name: value}
 
 

@@ -216,7 +216,7 @@ def _statement(
             *(x for x in series.size_conditions if x not in series.family.conditions),
         ),
     )
-    given += (f"{angle.name} is acute" for angle in series.angles if angle.quadrants == (0, 0))
+    given += (f"{angle.name} is {angle.whereabouts}" for angle in series.angles if angle.quadrants)
     counts = f"every {' and '.join(series.indices)}" if series.indices else "this truss"
     lines = [
         f"The certificate holds. The measure '{series.measure}'{load} is",

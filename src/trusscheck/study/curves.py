@@ -222,7 +222,8 @@ def _asymptote(contender: Contender) -> str:
         found = growths(form, scaling) if form else []
     except Undecided:
         return "not found"
-    return " or ".join(_growth_text(growth, series.indices[0]) for growth in found) or "not found"
+    texts = dict.fromkeys(_growth_text(growth, series.indices[0]) for growth in found)
+    return " or ".join(texts) or "not found"
 
 
 def _growth_text(growth: Growth, index: str) -> str:

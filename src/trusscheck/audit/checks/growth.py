@@ -1,12 +1,13 @@
 """How a measure grows with the count, as claims on limits and on rival trusses need it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 from flint import arb, fmpq
 
-from trusscheck.algebra.rewriting import settle
+from trusscheck.algebra.rewriting import denominator, is_polynomial, settle
 from trusscheck.algebra.sums import WithSums
 from trusscheck.algebra.surd import Number, Undefined, enclose, is_zero
 from trusscheck.audit.formula import Formula
@@ -14,7 +15,7 @@ from trusscheck.audit.results import Options, Outcome, Strength, Verdict
 from trusscheck.audit.scope import Scope, scope_of
 from trusscheck.audit.second_opinion import confirm_value, surveyed
 from trusscheck.errors import InputError, Undecided
-from trusscheck.exact.asymptotes import Growth, growths
+from trusscheck.exact.asymptotes import Found, Growth, for_large_counts, growth_on
 from trusscheck.exact.forms import ClosedForm
 from trusscheck.exact.presentation import present
 from trusscheck.exact.samples import Gap
@@ -24,8 +25,9 @@ from trusscheck.model.series import Series
 from trusscheck.model.sizes import NO_SIZES, Sizes, irregular_sizes
 from trusscheck.model.truss import Fact
 from trusscheck.notation import tree
+from trusscheck.notation.evaluation import exactly
 from trusscheck.notation.printing import as_text
-from trusscheck.notation.writing import fraction
+from trusscheck.notation.writing import fraction, written
 from trusscheck.study.knowledge import known
 
 FAR = 100_000  # steps into a cell, where its sizes are asked to be positive still
@@ -80,26 +82,65 @@ def confirmed_form(series: Series, scope: Scope, options: Options) -> Outcome:
 
 
 def growths_of(series: Series, times: Formula | None = None) -> list[Growth]:
-    factors: list[Number] = []
-
-    def scaling(cell: Cell, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
-        if not series.covers(at):
-            return None
-        series.values(cell.at([FAR]))
-        factors.append(times.value(series.at(at)) if times else fmpq(1))
-        return _sizes(series, at), factors[-1]
-
-    try:
-        found = growths(_form(series), scaling)
-    except (ZeroDivisionError, Undefined):
-        raise InputError("`let` or `times` has no real value for large counts") from None
+    found = _for_large_counts(series, partial(_growth, series, times))
     is_bounded = any(series.lets.reach(c.names) & {*series.indices} for c in series.size_conditions)
     if not found or (is_bounded and not any(irregular_sizes(series, (FAR**3,)))):
         raise InputError("the claim covers no large count, so there is no limit")
-    if all(map(is_zero, factors)):
+    if times and not any(_for_large_counts(series, partial(_is_counted, series, times))):
         raise InputError("`times` is zero for large counts, so the limit tests nothing")
-    positives = series.positives((FAR,))
-    return [replace(growth, coefficient=settle(growth.coefficient, positives)) for growth in found]
+    return found
+
+
+def growth_pairs(series: Series, rival: Series) -> list[tuple[Growth, Growth]]:
+    """How two trusses grow on each class of large counts that both cover."""
+
+    def pair(cell: Cell) -> tuple[Growth, Growth] | None:
+        mine = _growth(series, None, cell)
+        theirs = mine and _growth(rival, None, cell)
+        return (mine, theirs) if mine and theirs else None
+
+    if not (found := _for_large_counts(series, pair)):
+        raise InputError(f"the rival {rival.family.name} shares no large count with the claim")
+    return found
+
+
+def require_all_sizes(series: Series, growth: Growth) -> None:
+    """Raise `Undecided` if the claim admits special sizes at which the growth may be another."""
+    known = series.lets.extend(series.at((FAR,)))
+    strict = (test.args for test in series.size_conditions if test.op in ("<", ">", "!="))
+    nonzero = [exactly(left)(known) - exactly(right)(known) for left, right in strict]
+    nonzero.append(denominator(growth.coefficient) if growth.power == 0 else fmpq(1))
+    for head in growth.fragile:
+        if not any(x and is_polynomial(x * denominator(x) / head) for x in nonzero):
+            raise Undecided(
+                f"it holds at sizes in general, but may not where {as_text(written(head))} = 0; "
+                "leave those sizes out with `if`"
+            )
+
+
+def _for_large_counts(series: Series, find: Callable[[Cell], Found | None]) -> list[Found]:
+    try:
+        return for_large_counts(_form(series), find)
+    except (ZeroDivisionError, Undefined):
+        raise InputError("`let` or `times` has no real value for large counts") from None
+
+
+def _is_counted(series: Series, times: Formula, cell: Cell) -> bool:
+    at = cell.at(cell.counters)
+    is_covered = not isinstance(_form(series).value(at), Gap) and series.covers(at)
+    return is_covered and not is_zero(times.value(series.at(at)))
+
+
+def _growth(series: Series, times: Formula | None, cell: Cell) -> Growth | None:
+    def scaling(_: Cell, at: Sequence[Number]) -> tuple[dict[str, Number], Number] | None:
+        if not series.covers(at):
+            return None
+        series.values(cell.at([FAR]))
+        return _sizes(series, at), times.value(series.at(at)) if times else fmpq(1)
+
+    if (found := growth_on(_form(series), scaling, cell)) is None:
+        return None
+    return replace(found, coefficient=settle(found.coefficient, series.positives((FAR,))))
 
 
 def growth_text(growth: Growth, series: Series) -> str:

@@ -14,6 +14,7 @@ from trusscheck.audit.checks.growth import (
     generic_scope,
     growth_text,
     growths_of,
+    require_all_sizes,
     with_mechanisms,
 )
 from trusscheck.audit.claims import Claim
@@ -46,11 +47,13 @@ def check(claim: Claim, options: Options) -> Outcome:
     outcome = confirmed_form(series, scope, options)
     confirm_readings(claim.statements, scope.points[-1])
     if len(unique(map(_limit, found))) > 1 or any(growth.power > 0 for growth in found):
-        how = " or ".join(growth_text(growth, series) for growth in found)
+        how = " or ".join(dict.fromkeys(growth_text(growth, series) for growth in found))
         reason = f"there is no limit: it goes as {how}"
         return _with_convention(replace(outcome, verdict=Verdict.MISMATCH, reason=reason), claim)
     point, exact = scope.points[0], _limit(found[0])
     if (remark := _agreement(printed, exact, point, claim.tolerance)) is not None:
+        for growth in found:
+            require_all_sizes(series, growth)
         return replace(outcome, reason=remark)
     outcome = replace(
         outcome,

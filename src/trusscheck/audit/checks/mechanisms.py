@@ -145,6 +145,9 @@ def _unproved_speeds(claim: Claim) -> str:
             if case.kind is Kind.MOTION and checked.truss:
                 field = [joints.velocity for joints in checked.truss.joints]
                 at = [checked.truss.names[index] for index in claim.series.indices]
+                units = (x.value(claim.series.at(at)) for x in claim.lists["speeds"])
+                if not all(map(checked.truss.region.is_nonzero, units)):
+                    return "an entry of speeds may be zero at some count"
                 if not all(map(is_zero, _gaps(claim.lists["speeds"], field, at))):
                     return "the speeds are not plainly in proportion at large counts"
     except Undecided as error:

@@ -1,15 +1,19 @@
 """Check that for large counts one truss deflects more than its rivals."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.surd import Number, is_zero
 from trusscheck.audit.checks import common
 from trusscheck.audit.checks.growth import (
+    FAR,
     confirmed_form,
     generic_scope,
+    growth_pairs,
     growth_text,
     growths_of,
+    require_all_sizes,
     value_at,
     with_mechanisms,
 )
@@ -19,6 +23,8 @@ from trusscheck.audit.scope import Scope
 from trusscheck.audit.second_opinion import confirm_value
 from trusscheck.errors import Undecided
 from trusscheck.exact.asymptotes import Growth
+from trusscheck.exact.identity import first_failure
+from trusscheck.exact.samples import MECHANISM
 from trusscheck.model.series import Series
 from trusscheck.model.sizes import Sizes, trial_sizes
 from trusscheck.study.display import decimal
@@ -41,21 +47,22 @@ def check(claim: Claim, options: Options) -> Outcome:
     series, scope = claim.series, generic_scope(claim.series)
     if loose := with_mechanisms(series, scope):
         return common.mechanism_outcome(loose)
-    own, outcome = growths_of(series), confirmed_form(series, scope, options)
+    growths_of(series)  # it refuses a claim that covers no large count
+    outcome = confirmed_form(series, scope, options)
     faults, leads = [], []
     for rival in claim.rivals:
         if (loose := with_mechanisms(rival, generic_scope(rival))) and _is_loose_far(loose, series):
             outcome = common.mechanism_outcome(loose)
             return replace(outcome, reason=f"in the rival {rival.family.name}, {outcome.reason}")
-        others = growths_of(rival)
+        pairs = growth_pairs(series, rival)
         confirmed_form(rival, generic_scope(rival), options)
-        pairs = ((mine, theirs) for mine in own for theirs in others)
         if beaten := next((pair for pair in pairs if not _outgrows(*pair)), None):
             mine, theirs = (growth_text(growth, series) for growth in beaten)
             faults.append(f"it goes as {mine}, but {rival.family.name} as {theirs}")
-            leads += (found := _overtaking(series, rival))
-            if not found and min(len(own), len(others)) > 1:
-                raise Undecided("both trusses jump from count to count, and neither stays ahead")
+            leads += _overtaking(series, rival)
+        else:
+            for growth in chain(*pairs):
+                require_all_sizes(series, growth)
     if not faults:
         return outcome
     reason = "for large counts it is not the largest"
@@ -66,9 +73,9 @@ def check(claim: Claim, options: Options) -> Outcome:
 
 def _is_loose_far(rival: Scope, series: Series) -> bool:
     """Whether the rival is a mechanism at large counts that the claim covers."""
-    (last,) = max(rival.points + rival.mechanisms)
-    far = (point for point in rival.mechanisms if 2 * point[0] > last)
-    return not rival.points or any(map(series.covers, far))
+    cells = rival.form.cells(MECHANISM) if rival.form else []
+    endless = [cell.cut(0, FAR)[1] for cell in cells if cell.endless]
+    return not rival.points or first_failure(endless, lambda at: not series.covers(at)) is not None
 
 
 def _outgrows(mine: Growth, theirs: Growth) -> bool:
