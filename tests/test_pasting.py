@@ -152,6 +152,7 @@ def test_two_readings_that_let_brings(text, let):
         r"-Pna/(2b) \eqno(3)",
         "distance = -Pna/(2b)",
         *(f"{left} = -Pna/(2b)" for left in ("N_{EF}", "N_max", "DEL", "Delta", "S_12", "ΔC")),
+        "-Pna/(2b) + (a+b)*b - 2*(-1/n) - (a+b)*b - 2/n",
     ],
 )
 def test_text_with_one_reading_is_not_refused(text):

@@ -10,9 +10,9 @@ from trusscheck.notation.printing import as_python
 from trusscheck.proof.verifying import Certificate
 from trusscheck.report import wording
 from trusscheck.study.accuracy import Accuracy
-from trusscheck.study.bar_forces import ForceTable
 from trusscheck.study.curves import Comparison
 from trusscheck.study.derivation import Derivation
+from trusscheck.study.force_table import ForceTable
 from trusscheck.study.solution import Solution
 
 FORMAT = 1

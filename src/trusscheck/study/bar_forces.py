@@ -12,86 +12,24 @@ from trusscheck.algebra.functions import floor
 from trusscheck.algebra.radicals import weak_sign
 from trusscheck.algebra.rewriting import put, settle, substitute
 from trusscheck.algebra.surd import Intractable, Number, Undefined, is_zero, symbol
-from trusscheck.exact.domains import CountRule, rule_for
+from trusscheck.exact.domains import rule_for
 from trusscheck.exact.elimination import determinant
 from trusscheck.exact.presentation import without_false_poles
 from trusscheck.model.cells import Cell, by_size
 from trusscheck.model.rules import JointName, Rule
 from trusscheck.model.series import Series
 from trusscheck.notation import tree
-from trusscheck.notation.printing import as_latex, as_plain, as_text
+from trusscheck.notation.printing import as_plain
 from trusscheck.notation.tree import Node
 from trusscheck.notation.writing import free_letter, written
 from trusscheck.proof.certificate import LOAD, ONE, STEP, UNIT, VARIABLES
 from trusscheck.proof.checker.cases import Checked
 from trusscheck.proof.checker.measures import length_of
+from trusscheck.study.force_table import TITLES, BarForces, ForceTable
 from trusscheck.study.knowledge import Knowledge, counters_in_indices
 
-TITLES = {LOAD: "Under the load", UNIT: "Under the unit force"}
 MOST_REDUNDANT = 3  # with more, the formulas for their forces fill pages
 NUMBER = "~bar"  # the running variable of a bar's rule
-
-
-@dataclass(frozen=True)
-class BarForces:
-    """One row of a table: the bars of a rule for which `variable` is first, first + step, ..."""
-
-    ends: tuple[str, str]
-    fixed: Mapping[str, int]  # the rule's other loop variables
-    variable: str  # "" if the rule has no range
-    first: Node
-    last: Node
-    step: int
-    forces: Mapping[str, Node]  # "load" and, for a displacement, "unit". Tension is positive.
-
-    @property
-    def range(self) -> str:
-        first, last = as_text(self.first), as_text(self.last)
-        own = first if first == last else f"{first}..{last}"
-        own += f" by {self.step}" if self.step > 1 and first != last else ""
-        parts = {**self.fixed, **({self.variable: own} if self.variable else {})}
-        return ", ".join(f"{name} = {values}" for name, values in parts.items())
-
-
-@dataclass(frozen=True)
-class ForceTable:
-    counts: CountRule
-    rows: tuple[BarForces, ...]
-    redundant: Mapping[str, Node]  # the amounts of self-stress that the rows name
-    is_cut: bool = False  # whether the unit force acts on the truss without its redundant bars
-
-    @property
-    def header(self) -> list[str]:
-        titles = {**TITLES, UNIT: TITLES[UNIT] + ", with the redundant bars cut" * self.is_cut}
-        return ["Bar", "Range", *(titles[column] for column in self.rows[0].forces)]
-
-    @property
-    def title(self) -> str:
-        return f"Bar forces {self.counts.phrase} (tension is positive)"
-
-    @property
-    def latex(self) -> str:
-        def row(own: BarForces) -> str:
-            bar, steps = (_latex_text(text) for text in ("--".join(own.ends), own.range))
-            return " & ".join([bar, steps, *(f"${as_latex(x)}$" for x in own.forces.values())])
-
-        rows = [" & ".join(self.header) + " \\\\ \\hline", *(f"{row(x)} \\\\" for x in self.rows)]
-        amounts = [
-            f"\\[ {as_latex(tree.name(n))} = {as_latex(x)} \\]" for n, x in self.redundant.items()
-        ]
-        table = [f"\\begin{{tabular}}{{{'l' * len(self.header)}}}", *rows, "\\end{tabular}"]
-        return "\n".join([f"% {self.title}", *table, *amounts])
-
-    def __str__(self) -> str:
-        cells = [["–".join(x.ends), x.range, *map(as_text, x.forces.values())] for x in self.rows]
-        widths = [max(map(len, column)) for column in zip(self.header, *cells, strict=True)]
-        rows = ("  " + "  ".join(map(str.ljust, row, widths)) for row in [self.header, *cells])
-        amounts = (f"  {name} = {as_text(x)}" for name, x in self.redundant.items())
-        return "\n".join([f"{self.title}:", *map(str.rstrip, rows), *amounts])
-
-
-def _latex_text(text: str) -> str:
-    return text.replace("_", "\\_").replace("^", "\\^{}")
 
 
 class _Bars(NamedTuple):

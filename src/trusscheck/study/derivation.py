@@ -30,9 +30,10 @@ from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_latex, as_python, as_text
 from trusscheck.notation.tree import Node, inlined, name, number, plus, times
 from trusscheck.notation.writing import written
-from trusscheck.study.bar_forces import ForceTable, force_tables
+from trusscheck.study.bar_forces import force_tables
 from trusscheck.study.carrying import mechanism_at
 from trusscheck.study.display import brief
+from trusscheck.study.force_table import ForceTable
 from trusscheck.study.frequency import Frequencies, frequencies
 from trusscheck.study.knowledge import Knowledge, known
 

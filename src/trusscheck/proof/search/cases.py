@@ -32,8 +32,9 @@ from trusscheck.proof.search.cutting import Pull, Spot, cut_up, spots_of
 from trusscheck.proof.search.decisions import Absent, Crowded, Decisions, Divide, Outside, Unsolved
 from trusscheck.proof.search.forces import ALONG_RUN, Column, Equations, size_of
 from trusscheck.proof.search.frame import RODS, SHORT, Frame, Group, Line, Member, Place, Role, Run
-from trusscheck.proof.search.hanging import hung, period_of, sweeps_of
+from trusscheck.proof.search.hanging import hung
 from trusscheck.proof.search.motions import motions
+from trusscheck.proof.search.sweeps import period_of, sweeps_of
 from trusscheck.proof.search.unfolding import Unfolding
 
 # Each try takes more joints singly beside a change, and allows the forces a higher degree.
