@@ -269,3 +269,7 @@ def test_a_fit_neither_confirms_nor_refutes_a_limit(limit):
     claim += limit
     (result,) = trusscheck.run_audit(write("c.toml", claim)).results
     assert (result.verdict, result.reason[:16]) == ("undecided", "by a fitted form")
+
+
+def test_a_long_truss_at_one_count_with_diagonals_that_repeat_every_third_panel():
+    assert proof_trial(0, 439).outcome == "proved"

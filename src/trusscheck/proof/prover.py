@@ -45,17 +45,25 @@ class Proof:
 
 def prove(series: Series, *, moving: bool = False) -> Proof:
     """With `moving`, each mechanism must have just one motion, and its velocities are found."""
-    search, pending = Search(series, moving), [Cell.everything(len(series.indices))]
+    dimensions = len(series.indices)
+    cases = prove_cell(series, Cell.everything(dimensions), moving=moving)
+    try:
+        check_cover([case.cell for case, _ in cases], dimensions)
+    except Undecided as error:  # the time ran out
+        raise Unproved(str(error)) from None
+    return Proof(series, tuple(cases))
+
+
+def prove_cell(series: Series, cell: Cell, *, moving: bool = False) -> list[tuple[Case, Checked]]:
+    """Checked cases that make up the cell, the smallest counts first."""
+    search, pending = Search(series, moving), [cell]
     done: list[tuple[Case, Checked]] = []
     doubts = 0
     try:
         with limits.share_of_time(TIME_SHARE):
             for _ in range(MOST_CELLS):
                 if not pending:
-                    check_cover([case.cell for case, _ in done], len(series.indices))
-                    return Proof(
-                        series, tuple(sorted(done, key=lambda x: by_size(x[0].cell.first)))
-                    )
+                    return sorted(done, key=lambda x: by_size(x[0].cell.first))
                 try:
                     done.append(_checked(search, pending[-1]))
                     pending.pop()

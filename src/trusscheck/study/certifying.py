@@ -1,8 +1,9 @@
 """Write a proof as a certificate file, with every formula in the counts and the sizes."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from trusscheck.algebra.functions import Periodic
@@ -19,7 +20,8 @@ from trusscheck.notation.names import Vocabulary
 from trusscheck.notation.printing import as_python
 from trusscheck.notation.tree import Node
 from trusscheck.notation.writing import free_letter, written
-from trusscheck.proof.certificate import MASS, ONE, STEP, VARIABLES, Affine, Piece, Sheet
+from trusscheck.proof.certificate import MASS, ONE, STEP, VARIABLES, Affine, Case, Piece, Sheet
+from trusscheck.proof.prover import prove_cell
 from trusscheck.proof.verifying import Certificate, verified
 from trusscheck.study.derivation import derivation, whole_formula
 from trusscheck.study.knowledge import Knowledge, attempt_proof, counters_in_indices, known
@@ -47,17 +49,34 @@ def certificate(series: Series, question: Mapping[str, Any]) -> Certificate:
     tests = [parse_condition(text, names) for text in (condition, mechanisms) if text]
     step = free_letter(series.letters)
     mass = free_letter({*series.letters, step})
+    settled = partial(_settled, series=series, tests=tests, formula=formula)
     cases = [
         {
-            "cells": [_cell(cell) for cell in _settled(case.cell, series, tests, formula)],
+            "cells": [*map(_cell, cells)],
             "kind": str(case.kind),
             **_Writer(counters_in_indices(case.cell, series), step, mass).sheet(case.sheet),
         }
-        for case, _ in proof.cases
+        for whole, _ in proof.cases
+        for case, cells in _filed(whole, series, settled)
     ]
     result = {"formula": as_python(formula), "if": condition, "mechanisms": mechanisms}
     own = {"load": series.load, "measure": series.measure, "step": step, "mass": mass}
     return verified(_text({"format": FORMAT, **result, **question, **own, "cases": cases}) + "\n")
+
+
+def _filed(
+    case: Case, series: Series, settled: Callable[[Cell], Iterable[Cell]]
+) -> Iterator[tuple[Case, list[Cell]]]:
+    """Each table with the cells that it is checked on.
+
+    Where a counter is fixed, a run may shrink to one joint or none, so it gets a table of its own.
+    """
+    cells = list(settled(case.cell))
+    if kept := [cell for cell in cells if len(cell.steps) == len(case.cell.steps)]:
+        yield case, kept
+    for cell in (cell for cell in cells if cell not in kept):
+        for own, _ in prove_cell(series, cell):
+            yield from _filed(own, series, settled)
 
 
 def _settled(cell: Cell, series: Series, tests: Sequence[Node], formula: Node) -> Iterator[Cell]:

@@ -63,16 +63,12 @@ def cut_up(frame: Frame, decisions: Decisions, margin: int, period: int) -> Fram
         parts = [Stretch(ZERO, 1, run.length)]
         if members and run.length != ONE:
             ends = [end for end in members[0].ends if end.step[STEP]]
-            own = (
-                set()
-                if _is_short(run.length)
-                else {
-                    _reaching(end, cut, decisions) for end in ends for cut in cuts[base[end.line]]
-                }
-            )
+            reach = max((abs(end.step[STEP]) for end in ends), default=1)  # in joints, of one step
+            met = () if _is_short(run.length * reach) else ends
+            own = {_reaching(end, cut, decisions) for end in met for cut in cuts[base[end.line]]}
             stride = lcm(*(strides[base[end.line]] // abs(end.step[STEP]) for end in ends))
             # Members are a little shorter than the run of joints that they lie along.
-            short = SHORT // 2 if own else SHORT
+            short = SHORT // (2 * reach) if own else SHORT
             parts = list(_stretches(own, run.length, stride * period, decisions, short))
         for part in parts:
             moved = [_moved(member, part, frame, finer, decisions) for member in members]
