@@ -1,3 +1,4 @@
+import gc
 import os
 
 # Small matrices gain nothing from threads, and the test workers already fill the cores.
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from trusscheck.cli import main
 
+gc.set_threshold(100_000)  # as in the command: the suite makes many objects, and few cycles
 settings.register_profile(
     "seeded",
     derandomize=True,
