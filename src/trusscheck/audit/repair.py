@@ -124,7 +124,7 @@ def repair(
 
 
 def _idle_parts(formula: Formula, entry: str, probes: Sequence[Probe]) -> int:
-    """How many parts of an entry vanish, or are never the one that a min or max picks.
+    """How much of an entry vanishes, or is never what a min or max picks.
 
     Turning (a - b) into (b - b) hides a whole stray term, and so does min(n, 9) into min(n, 9n).
     """

@@ -50,8 +50,8 @@ def skeleton(
     """A model with these bars and supports, and the node number of each joint that has a bar.
 
     Making one takes longer than solving it, so one model serves all sizes. anaStruct merges nodes
-    by their float32 position, so each joint stands at its own number and the
-    bars get their true stiffness matrices before each solve.
+    by their float32 position, so each joint stands at its own number, and the bars get their true
+    stiffness matrices before each solve.
     """
     system, nodes = SystemElements(invert_y_loads=False), {}
     for start, end in ends:
